@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# One make run builds everything. Each folder adds its part in a Makemodule.am.
+
+ACLOCAL_AMFLAGS = -I m4
+AM_CPPFLAGS = -D_DEFAULT_SOURCE -I$(top_srcdir) -I$(top_srcdir)/include -isystem $(top_builddir)/inap/generated \
+	$(OSMO_CFLAGS)
+AM_CFLAGS = -std=gnu11 $(WARNINGS)
+
+bin_PROGRAMS =
+noinst_PROGRAMS =
+check_PROGRAMS =
+lib_LTLIBRARIES =
+pkginclude_HEADERS =
+pkgincludedir = $(includedir)/ssf
+dist_man_MANS =
+BUILT_SOURCES =
+CLEANFILES =
+EXTRA_DIST = COPYING README.md dev docs
+
+# Targets that a folder wants run by make install, make uninstall and make clean.
+INSTALL_HOOKS =
+UNINSTALL_HOOKS =
+CLEAN_HOOKS =
+
+# Programs and scripts that print TAP; see tests/run.
+TAP_TESTS =
+
+# Definitions that a single program is compiled with, for the linter.
+LINT_FLAGS =
+
+# The engine with all its symbols. Our programs and tests link this; libssf is the same code, exporting ssf_* alone.
+noinst_LTLIBRARIES = libengine.la
+libengine_la_SOURCES =
+nodist_libengine_la_SOURCES =
+libengine_la_LIBADD =
+
+include base/Makemodule.am
+include tcap/Makemodule.am
+include inap/Makemodule.am
+include sigcon/Makemodule.am
+include bcsm/Makemodule.am
+include cph/Makemodule.am
+include triggers/Makemodule.am
+include engine/Makemodule.am
+include db/Makemodule.am
+include sccp/Makemodule.am
+include ssfd/Makemodule.am
+include tester/Makemodule.am
+include tests/Makemodule.am
+
+install-data-local: $(INSTALL_HOOKS)
+uninstall-local: $(UNINSTALL_HOOKS)
+clean-local: $(CLEAN_HOOKS)

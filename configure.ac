@@ -1,0 +1,32 @@
+dnl SPDX-License-Identifier: GPL-2.0-or-later
+AC_INIT([ssfd], [0.1.0])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([m4])
+AC_CONFIG_SRCDIR([include/ssf/ssf.h])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_PROG_AWK
+AC_PROG_SED
+LT_INIT([disable-static])
+
+AC_PATH_PROG([ASN1C], [asn1c])
+AS_IF([test -z "$ASN1C"], [AC_MSG_ERROR([asn1c is needed (Debian: asn1c)])])
+PKG_CHECK_MODULES([OSMO], [libosmocore >= 1.7.0 libosmovty libosmogsm libosmo-sigtran >= 1.6.0 libosmo-netif])
+PKG_CHECK_MODULES([SQLITE], [sqlite3])
+AC_CHECK_LIB([ev], [ev_run], [AC_SUBST([EV_LIBS], [-lev])], [AC_MSG_ERROR([libev is needed (Debian: libev-dev)])])
+PKG_CHECK_MODULES([SOFIA], [sofia-sip-ua], [have_sofia=yes], [have_sofia=no])
+AM_CONDITIONAL([HAVE_SOFIA], [test "$have_sofia" = yes])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
+WARNINGS="-Wall -Wextra -Wstrict-prototypes -Wmissing-prototypes -Wshadow"
+AS_IF([test "$enable_werror" = yes], [WARNINGS="$WARNINGS -Werror"])
+AC_SUBST([WARNINGS])
+
+AC_ARG_ENABLE([sanitizers], [AS_HELP_STRING([--enable-sanitizers], [build with ASan and UBSan])])
+AS_IF([test "$enable_sanitizers" = yes],
+      [CFLAGS="$CFLAGS -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "inap/edition.h"
+
+/*
+ * CS1's rules are read from the test purposes of ETS 300 374-3, and CS3's from those of EN 301 933. That CS2 behaves
+ * as CS3 is our inference. Which operations, fields, events and errors an edition has is in operations.def and asn1/.
+ */
+const struct edition_rules editions[EDITION_COUNT] = {
+	[EDITION_CS1] = {
+		.name = "CS1",
+		.rejects_missing_fields = true,
+		.aborts_on_unexpected_operation = true,
+		.prearranged_end = true,
+		.aborts_on_unreported_release = true,
+		.needs_leg_for_either_party = true,
+	},
+	[EDITION_CS2] = { .name = "CS2" },
+	[EDITION_CS3] = { .name = "CS3" },
+};

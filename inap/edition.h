@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The editions of INAP. They share one engine; the rules that differ between them are the table in edition.c. */
+#pragma once
+
+#include "base/util.h"
+
+enum edition {
+	EDITION_CS1,
+	EDITION_CS2,
+	EDITION_CS3,
+	EDITION_COUNT
+};
+
+struct edition_rules {
+	const char *name;
+	/* A missing mandatory field is rejected as mistyped, not answered with missingParameter. */
+	bool rejects_missing_fields;
+	/* An operation without errors that comes in the wrong state of a call aborts the dialogue, not just itself. */
+	bool aborts_on_unexpected_operation;
+	/* When nothing is left to do, both sides know it, and no End is sent unless it carries an answer. */
+	bool prearranged_end;
+	/* A monitored call that ends with nothing to report aborts the dialogue, since the SCF cannot know. */
+	bool aborts_on_unreported_release;
+	/* Arming an event that either party can cause needs a legID; otherwise the controlling party is meant. */
+	bool needs_leg_for_either_party;
+};
+
+extern const struct edition_rules editions[EDITION_COUNT];
