@@ -46,6 +46,7 @@ include db/Makemodule.am
 include sccp/Makemodule.am
 include ssfd/Makemodule.am
 include tester/Makemodule.am
+include packaging/Makemodule.am
 include tests/Makemodule.am
 
 install-data-local: $(INSTALL_HOOKS)
