@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The SQLite companion of the engine: it keeps the triggers in a file, which ssf-triggers(1) and any number of engines
+ * may share. That page describes the schema.
+ */
+#pragma once
+
+#include <ssf/ssf.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* How often to call ssf_db_poll(), by the real clock. */
+#define SSF_DB_POLL_MS 200
+
+struct ssf_db;
+
+enum ssf_db_state {
+	SSF_DB_CURRENT, /* the engine has every change */
+	SSF_DB_BEHIND,	/* more are waiting: serve other input, then poll again at once */
+	SSF_DB_FAILED,	/* the engine goes on with the triggers that it has; a later poll may succeed */
+};
+
+/*
+ * Opens the file, or ":memory:", and creates or upgrades its schema. A file that is corrupt, foreign or of a newer
+ * schema is left untouched and gives NULL. Every error names the file.
+ */
+struct ssf_db *ssf_db_open(const char *path, struct ssf_error *error);
+/* Loads the triggers into one engine, in place of those that it has, and stores its changes from then on. */
+bool ssf_db_attach(struct ssf_db *db, struct ssf *ssf, struct ssf_error *error);
+/* Gives the engine what others have changed, for a few milliseconds at most. Not to be called from a callback. */
+enum ssf_db_state ssf_db_poll(struct ssf_db *db, struct ssf_error *error);
+/* Detaches from the engine, so it comes before ssf_free(). NULL will do. */
+void ssf_db_close(struct ssf_db *db);
+
+#ifdef __cplusplus
+}
+#endif
