@@ -50,3 +50,12 @@ bool inap_encode(const struct inap_type *type, enum edition edition, const void 
 		return encode_whole(type, value, output);
 	return encode_whole(type, value, &whole) && !inap_normalise(type, &rules, ber_written(&whole), output, NULL);
 }
+
+Extensions_t **inap_extensions_of(const struct inap_type *type, void *value)
+{
+	for (size_t i = 0; type->kind == INAP_SEQUENCE && i < type->count; i++) {
+		if (type->fields[i].type == &inap_type_Extensions)
+			return (Extensions_t **)((char *)value + type->codec->elements[i].memb_offset);
+	}
+	return NULL;
+}

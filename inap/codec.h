@@ -15,6 +15,8 @@ enum inap_fault inap_decode(const struct inap_type *type, const struct inap_rule
 void inap_free(const struct inap_type *type, void *value);
 /* Leaves out what the edition lacks. False if the value does not fit the writer, or the edition. */
 bool inap_encode(const struct inap_type *type, enum edition edition, const void *value, struct ber_writer *output);
+/* Where a value of this type keeps its extensions; NULL if it has no such field. */
+Extensions_t **inap_extensions_of(const struct inap_type *type, void *value);
 
 /* Values to be sent are built on the stack, and borrow their octets. */
 static inline OCTET_STRING_t inap_string(struct octets octets)

@@ -13,6 +13,7 @@ const struct edition_rules editions[EDITION_COUNT] = {
 		.prearranged_end = true,
 		.aborts_on_unreported_release = true,
 		.needs_leg_for_either_party = true,
+		.one_attempt_per_dialogue = true,
 	},
 	[EDITION_CS2] = { .name = "CS2" },
 	[EDITION_CS3] = { .name = "CS3" },

@@ -23,6 +23,8 @@ struct edition_rules {
 	bool aborts_on_unreported_release;
 	/* Arming an event that either party can cause needs a legID; otherwise the controlling party is meant. */
 	bool needs_leg_for_either_party;
+	/* InitiateCallAttempt may only open a dialogue, never add to a call. */
+	bool one_attempt_per_dialogue;
 };
 
 extern const struct edition_rules editions[EDITION_COUNT];
