@@ -41,6 +41,9 @@ include sigcon/Makemodule.am
 include bcsm/Makemodule.am
 include cph/Makemodule.am
 include triggers/Makemodule.am
+include charging/Makemodule.am
+include srf/Makemodule.am
+include ssme/Makemodule.am
 include engine/Makemodule.am
 include db/Makemodule.am
 include sccp/Makemodule.am

@@ -22,6 +22,7 @@ struct trigger_hit {
 	bool names_called; /* it matched some of the called number, so another number might not have met it */
 	enum edition edition;
 	enum default_handling handling;
+	uint8_t cause; /* with which default handling releases the call */
 };
 
 /* The best active match of each kind. */

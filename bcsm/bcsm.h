@@ -1,0 +1,87 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The originating and terminating basic call state models: points in call, and the transitions between them, most of
+ * which pass a detection point. This is only the map. cph/processing.c walks it, and does the work of each point.
+ */
+#pragma once
+
+#include "base/settings.h"
+#include "bcsm/dp.h"
+
+enum pic {
+	PIC_O_NULL,
+	PIC_AUTHORIZE_ORIGINATION_ATTEMPT,
+	PIC_COLLECT_INFORMATION,
+	PIC_ANALYSE_INFORMATION,
+	PIC_SELECT_ROUTE,
+	PIC_AUTHORIZE_CALL_SETUP,
+	PIC_SEND_CALL,
+	PIC_O_ALERTING,
+	PIC_O_ACTIVE,
+	PIC_O_SUSPENDED,
+	PIC_O_EXCEPTION,
+
+	PIC_T_NULL,
+	PIC_AUTHORIZE_TERMINATION_ATTEMPT,
+	PIC_SELECT_FACILITY,
+	PIC_PRESENT_CALL,
+	PIC_T_ALERTING,
+	PIC_T_ACTIVE,
+	PIC_T_SUSPENDED,
+	PIC_T_EXCEPTION,
+	PIC_COUNT
+};
+
+enum bcsm_event {
+	EV_NONE,
+	/* What the work of a point in call comes to */
+	EV_DONE,
+	EV_DENIED,
+	EV_NEXT_ROUTE,	  /* the route has failed, and there is another */
+	EV_ROUTE_FAILURE, /* and there is none */
+	/* What the parties do */
+	EV_ALERTING,
+	EV_BUSY,
+	EV_NO_ANSWER,
+	EV_ANSWER,
+	EV_SERVICE_FEATURE,
+	EV_SUSPEND,
+	EV_RESUME,
+	EV_ABANDON,
+	EV_DISCONNECT,
+};
+
+struct bcsm {
+	enum pic pic;	       /* where it is; at a detection point, where it goes on to */
+	enum pic previous;     /* where it was before */
+	enum bcsm_event event; /* what brought it here */
+	enum dp dp;	       /* the detection point on the way, if any */
+};
+
+/* Follows the transition for an event. False, with nothing changed, if the event means nothing here. */
+bool bcsm_step(struct bcsm *bcsm, enum bcsm_event event);
+
+/* Puts call processing at the start of a point in call, as the SCF may. */
+static inline void bcsm_jump(struct bcsm *bcsm, enum pic pic)
+{
+	*bcsm = (struct bcsm){ .pic = pic, .previous = pic };
+}
+
+static inline enum half pic_half(enum pic pic)
+{
+	return pic < PIC_T_NULL ? HALF_O : HALF_T;
+}
+
+/* The points that both models have. */
+#define PIC_OF(half, name) ((half) == HALF_O ? PIC_O_##name : PIC_T_##name)
+#define PIC_OFFERING(half) ((half) == HALF_O ? PIC_SEND_CALL : PIC_PRESENT_CALL)
+
+/* Sets of points in call: before the called party has the call, while it is being offered, and after its answer. */
+#define PICS_OFFERED (BIT(PIC_SEND_CALL) | BIT(PIC_O_ALERTING) | BIT(PIC_PRESENT_CALL) | BIT(PIC_T_ALERTING))
+#define PICS_SUSPENDED (BIT(PIC_O_SUSPENDED) | BIT(PIC_T_SUSPENDED))
+#define PICS_ANSWERED (BIT(PIC_O_ACTIVE) | BIT(PIC_T_ACTIVE) | PICS_SUSPENDED)
+
+const char *pic_name(enum pic pic);
+
+/* What a called party's release before answer means: EV_BUSY, EV_NO_ANSWER or EV_ROUTE_FAILURE. */
+enum bcsm_event bcsm_event_of_cause(const struct settings *settings, uint8_t cause);

@@ -1,0 +1,142 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* CallInformationRequest, and the report that follows when the leg's part in the call ends. */
+#include "cph/handlers.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/calendar.h"
+
+#define MAX_ITEMS 5
+
+struct request {
+	struct attachment attachment;
+	int invoke_id;
+	uint8_t count;
+	uint8_t types[MAX_ITEMS];
+	uint8_t correlation_length;
+	uint8_t correlation_id[];
+};
+
+static struct request *request_of(struct attachment *attachment)
+{
+	return container_of(attachment, struct request, attachment);
+}
+
+static long at_most(uint64_t value, long limit)
+{
+	return value < (uint64_t)limit ? (long)value : limit;
+}
+
+#define VALUE(name, value)                                                                                             \
+	((RequestedInformationValue_t){ .present = RequestedInformationValue_PR_##name, .choice.name = (value) })
+
+static RequestedInformationValue_t value_of(const struct leg *leg, long type, uint8_t octets[MAX_NUMBER_OCTETS])
+{
+	const struct runtime *runtime = csa_runtime(leg->csa);
+	uint64_t now = runtime_now(runtime), attempt_end = leg->answered ? leg->answered_at : now;
+	struct number called;
+
+	switch (type) {
+	case RequestedInformationType_callAttemptElapsedTime:
+		return VALUE(callAttemptElapsedTimeValue,
+			     leg->placed ? at_most((attempt_end - leg->placed_at) / 1000, UINT8_MAX) : 0);
+	case RequestedInformationType_callConnectedElapsedTime:
+		return VALUE(callConnectedElapsedTimeValue, at_most((now - attempt_end) / 100, INT32_MAX));
+	case RequestedInformationType_callStopTime:
+		date_and_time_encode(runtime_local_time(runtime), octets);
+		return VALUE(callStopTimeValue, inap_string((struct octets){ octets, DATE_AND_TIME_OCTETS }));
+	case RequestedInformationType_calledAddress:
+		called = call_info_number(&leg->info, CALL_CALLED);
+		return VALUE(calledAddressValue,
+			     inap_string((struct octets){ octets, generic_number_encode(0, &called, octets) }));
+	default:
+		cause_encode(leg->cause, octets);
+		return VALUE(releaseCauseValue, inap_string((struct octets){ octets, 2 }));
+	}
+}
+
+static void send_report(const struct request *request)
+{
+	const struct leg *leg = request->attachment.leg;
+	uint8_t octets[MAX_ITEMS][MAX_NUMBER_OCTETS];
+	RequestedInformation_t items[MAX_ITEMS], *list[MAX_ITEMS];
+	CorrelationID_t correlation_id =
+		inap_string((struct octets){ request->correlation_id, request->correlation_length });
+	LegID_t leg_id = inap_receiving_side(&leg->id);
+	CallInformationReportArg_t argument = {
+		.requestedInformationList.list = { .array = list, .count = request->count },
+		.correlationID = request->correlation_length ? &correlation_id : NULL,
+		.legID = &leg_id,
+	};
+
+	for (size_t i = 0; i < request->count; i++) {
+		items[i] = (RequestedInformation_t){ .requestedInformationType = request->types[i],
+						     .requestedInformationValue =
+							     value_of(leg, request->types[i], octets[i]) };
+		list[i] = &items[i];
+	}
+	dialogue_invoke(csa_dialogue(leg->csa), OP_callInformationReport, &argument);
+}
+
+static void forget(struct attachment *attachment)
+{
+	leg_detach(attachment);
+	free(request_of(attachment));
+}
+
+static void notify(struct attachment *attachment, enum leg_event event)
+{
+	if (event == LEG_ENDED || event == LEG_DROPPED)
+		send_report(request_of(attachment));
+	if (event == LEG_ENDED || event == LEG_DROPPED || event == LEG_CANCELLED || event == LEG_UNRELATED)
+		forget(attachment);
+}
+
+static enum relationship needs(UNUSED const struct attachment *attachment)
+{
+	return RELATIONSHIP_MONITOR;
+}
+
+static enum cancel_outcome cancel(struct attachment *attachment, int invoke_id)
+{
+	if (request_of(attachment)->invoke_id != invoke_id)
+		return CANCEL_NOT_MINE;
+	forget(attachment);
+	return CANCEL_DONE;
+}
+
+static const struct attachment_ops request_ops = { notify, needs, cancel };
+
+bool serve_call_information_request(struct op *op)
+{
+	const CallInformationRequestArg_t *arg = op->argument;
+	const RequestedInformationTypeList_t *types = &arg->requestedInformationTypeList;
+	struct octets correlation_id = inap_octets(arg->correlationID);
+	struct leg *leg = op_leg_or_future(op, inap_leg_id(arg->legID, op_default_leg(op, PARTY_CALLED)));
+	struct attachment *earlier;
+	struct request *request;
+
+	if (!leg)
+		return false;
+	for (int i = 0; i < types->list.count; i++) {
+		if (!inap_value_of(&inap_type_RequestedInformationType, *types->list.array[i]))
+			return op_refuse(op, ERR_requestedInfoError, "there is no information of type %ld",
+					 *types->list.array[i]);
+	}
+	request = runtime_alloc(op->cph->runtime, sizeof(*request) + correlation_id.length);
+	if (!request)
+		return op_out_of_memory(op);
+	request->invoke_id = op->invoke_id;
+	for (; request->count < types->list.count; request->count++)
+		request->types[request->count] = *types->list.array[request->count];
+	request->correlation_length = correlation_id.length;
+	if (correlation_id.length)
+		memcpy(request->correlation_id, correlation_id.data, correlation_id.length);
+
+	earlier = leg_attachment(leg, &request_ops);
+	if (earlier)
+		forget(earlier);
+	leg_attach(leg, &request->attachment, &request_ops);
+	return true;
+}

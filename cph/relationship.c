@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The relationship between a CSA and the SCF, and what becomes of the call when that is lost. */
+#include "cph/service.h"
+
+static enum relationship stronger(enum relationship a, enum relationship b)
+{
+	return a > b ? a : b;
+}
+
+static enum relationship leg_needs(const struct leg *leg)
+{
+	enum relationship needed = leg->arming.request	      ? RELATIONSHIP_CONTROL
+				   : leg->arming.notification ? RELATIONSHIP_MONITOR
+							      : RELATIONSHIP_NONE;
+	const struct attachment *attachment;
+
+	llist_for_each_entry(attachment, &leg->attachments, node) {
+		if (attachment->ops->needs)
+			needed = stronger(needed, attachment->ops->needs(attachment));
+	}
+	return needed;
+}
+
+/* Several segments need the SCF even with nothing armed, since only it can join them again. */
+enum relationship csa_relationship(const struct csa *csa)
+{
+	enum relationship needed = RELATIONSHIP_NONE;
+	const struct segment *segment;
+	const struct leg *leg;
+
+	if (!csa_dialogue(csa))
+		return RELATIONSHIP_NONE;
+	if (timer_running(&csa_dialogue(csa)->guard) || csa_segment_count(csa) > 1)
+		return RELATIONSHIP_CONTROL;
+	for_each_segment(segment, csa) {
+		if (segment_state(segment) != CS_MONITORING)
+			return RELATIONSHIP_CONTROL;
+		for_each_leg(leg, segment)
+			needed = stronger(needed, leg_needs(leg));
+	}
+	return needed;
+}
+
+static void forget_requests(struct leg *leg)
+{
+	leg_disarm(leg, leg_armed(leg));
+	leg_notify(leg, LEG_UNRELATED);
+}
+
+void csa_unrelate(struct csa *csa)
+{
+	dialogue_leave(&csa->relationship);
+	csa_each_leg(csa, forget_requests);
+	csa_touch(csa);
+}
+
+static struct segment *waiting_segment(const struct csa *csa)
+{
+	struct segment *segment;
+
+	for_each_segment(segment, csa) {
+		if (segment->outstanding)
+			return segment;
+	}
+	return NULL;
+}
+
+/* A segment in Monitoring goes on as an ordinary call. One that waits gets default handling. */
+static void dialogue_lost(struct dialogue_user *user)
+{
+	struct csa *csa = container_of(user, struct csa, relationship);
+	struct runtime *runtime = csa_runtime(csa);
+	struct segment *segment;
+
+	csa_unrelate(csa);
+	/* A call that is continued may meet another trigger, and so be waiting again. */
+	while (!csa_dialogue(csa) && (segment = waiting_segment(csa))) {
+		runtime->counters.default_handlings++;
+		LOG_SEGMENT(segment, NOTICE, "no instructions will come; default handling %s it",
+			    csa->handling == HANDLING_RELEASE ? "releases" : "continues");
+		if (csa->handling == HANDLING_RELEASE)
+			segment_release(segment, csa->handling_cause);
+		else
+			segment_resume(segment);
+	}
+}
+
+static const struct dialogue_user_ops csa_ops = { .lost = dialogue_lost };
+
+void csa_relate(struct csa *csa, struct dialogue *dialogue)
+{
+	dialogue->tc.call = csa->call->number;
+	dialogue_join(dialogue, &csa->relationship, &csa_ops);
+	csa->left_unreported = false;
+	csa_touch(csa);
+}
+
+struct csa *csa_of_dialogue(const struct dialogue *dialogue)
+{
+	struct dialogue_user *user = dialogue_user_of(dialogue, &csa_ops);
+
+	return user ? container_of(user, struct csa, relationship) : NULL;
+}

@@ -1,0 +1,111 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * How services such as charging take part in calls without the call model knowing them. A service serves operations
+ * and may hook into every call. To follow one leg it hangs an attachment on it, which travels with the leg.
+ */
+#pragma once
+
+#include "base/text.h"
+#include "cph/operation.h"
+
+enum leg_event {
+	LEG_PLACED,   /* its party is being called; again for each further route or Connect */
+	LEG_ANSWERED, /* a called party has answered, or a calling party has been sent the answer */
+	LEG_MOVED,    /* to another segment, or with its segment to another CSA */
+	/*
+	 * Its share in the call, or the attempt, is over, and `cause` is set. This comes before an event report that
+	 * asks for instructions and after one that does not, which is the order that other reports must keep.
+	 */
+	LEG_ENDED,
+	LEG_CANCELLED, /* Cancel (allRequests) */
+	LEG_UNRELATED, /* the dialogue is gone, and nothing can be reported any more */
+	LEG_DROPPED,   /* the last event; an attachment must come off */
+};
+
+enum cancel_outcome {
+	CANCEL_NOT_MINE,
+	CANCEL_DONE,
+	CANCEL_TOO_LATE,
+	CANCEL_NOT_CANCELLABLE,
+};
+
+struct attachment;
+
+/* In any of these an attachment may take itself off, but no other, and must not drop a leg. `notify` is required. */
+struct attachment_ops {
+	void (*notify)(struct attachment *attachment, enum leg_event event);
+	/* The least relationship that it needs with the SCF. Call csa_touch() when that changes. */
+	enum relationship (*needs)(const struct attachment *attachment);
+	/* Cancel of one operation. */
+	enum cancel_outcome (*cancel)(struct attachment *attachment, int invoke_id);
+};
+
+struct attachment {
+	struct llist_head node;
+	const struct attachment_ops *ops;
+	struct leg *leg;
+};
+
+void leg_attach(struct leg *leg, struct attachment *attachment, const struct attachment_ops *ops);
+void leg_detach(struct attachment *attachment);
+/* The first attachment of this kind, or NULL. */
+struct attachment *leg_attachment(const struct leg *leg, const struct attachment_ops *ops);
+/* Tells the leg's attachments, and then every service. */
+void leg_notify(struct leg *leg, enum leg_event event);
+
+enum admission {
+	ADMISSION_GRANTED,
+	ADMISSION_PASS,	 /* the call goes on as if it had met no trigger */
+	ADMISSION_TAKEN, /* the leg waits, and the service will release the call or call leg_resume() */
+};
+
+/* Every member is optional. `state` is the service's own part of one engine, which starts zeroed. */
+struct service {
+	const struct op_handler *handlers; /* ends with a row whose `serve` is NULL */
+	size_t state_size;
+
+	bool (*start)(struct cph *cph, void *state);
+	/* Forgets what the SCF has set up. It is called for a reset, and before `stop`, when no call is left. */
+	void (*reset)(void *state);
+	/* Also called if `start` has failed. */
+	void (*stop)(void *state);
+	/* Sees every setting before it is made, and may refuse it. */
+	bool (*check_setting)(const char *name, const char *value, struct ssf_error *error);
+	/* False if the topic is not the service's. */
+	bool (*show)(const void *state, const char *topic, const struct printer *printer);
+
+	/* Every party, as its signalling comes and goes. It is `info`'s called number if port->is_called. */
+	void (*port_opened)(void *state, const struct port *port, const struct call_info *info);
+	void (*port_closed)(void *state, const struct port *port);
+	/* A new call, as a half with only its calling leg. True takes it from ordinary call processing. */
+	bool (*offered)(void *state, struct leg *calling);
+	void (*leg_event)(void *state, struct leg *leg, enum leg_event event);
+	/* Any signal but a release. True takes it. One that the call model has no use for goes on to the partner. */
+	bool (*signal)(void *state, struct leg *leg, const struct signal *signal);
+
+	/* The detection points at which there is any active trigger. */
+	dp_set (*trigger_points)(const void *state);
+	/* `hits` starts zeroed. */
+	void (*find_triggers)(const void *state, const struct trigger_query *query, struct trigger_hits *hits);
+	/*
+	 * A trigger is about to be acted on; leg->bcsm.dp is where. What the service puts into the argument must last
+	 * until the end of the step.
+	 */
+	enum admission (*admit)(void *state, struct leg *leg, const struct trigger_hit *hit, InitialDPArg_t *argument);
+};
+
+void *service_state(const struct cph *cph, const struct service *service);
+
+/* For a service's public functions. An engine begins with its `struct cph`. */
+static inline struct cph *cph_of(const struct ssf *ssf)
+{
+	return (struct cph *)ssf;
+}
+
+/* for_each_service(cph, i, hook) cph->services[i]->hook(cph->service_states[i], ...); */
+#define for_each_service(cph, i, hook)                                                                                 \
+	for (size_t i = 0; (cph)->services[i]; i++)                                                                    \
+		if ((cph)->services[i]->hook)
+
+/* The operations of the call model itself, in the same shape. */
+extern const struct service call_control_service;
