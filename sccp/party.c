@@ -106,11 +106,12 @@ uint8_t sccp_party_ssn(const struct sccp_party *party)
 	return party->octets[0] & HAS_SSN ? party->octets[title_offset(party->octets[0]) - 1] : 0;
 }
 
-/* The 3-8-3 notation of Q.708, which Osmocom uses. */
-static bool dotted_point_code(const char *text, int64_t *point_code)
+bool sccp_point_code_from_text(const char *text, int64_t *point_code)
 {
 	static const int widths[] = { 3, 8, 3 };
 
+	if (text_to_number(text, 0, SCCP_MAX_POINT_CODE, point_code))
+		return true;
 	*point_code = 0;
 	for (size_t i = 0; i < ARRAY_SIZE(widths); i++) {
 		size_t length = strcspn(text, ".");
@@ -147,7 +148,7 @@ static bool take_item(struct fields *fields, const char *key, const char *value,
 			return fail(error, "%s is given twice", items[i].key);
 		fields->given[i] = true;
 		return text_to_number(value, items[i].min, items[i].max, &fields->value[i]) ||
-		       (i == PC && dotted_point_code(value, &fields->value[i])) ||
+		       (i == PC && sccp_point_code_from_text(value, &fields->value[i])) ||
 		       fail(error, "%s must be %d to %d", items[i].key, items[i].min, items[i].max);
 	}
 	return fail(error, "an SCCP address has no \"%s\"; it has pc, ssn, gt, gti, tt, np, nai and route", key);

@@ -40,5 +40,7 @@ int sccp_party_point_code(const struct sccp_party *party);
 /* 0 if it has none. */
 uint8_t sccp_party_ssn(const struct sccp_party *party);
 
+/* In decimal, or in the 3-8-3 notation of Q.708. */
+bool sccp_point_code_from_text(const char *text, int64_t *point_code);
 bool sccp_party_from_text(const char *text, struct sccp_party *party, struct ssf_error *error);
 char *sccp_party_to_text(const struct sccp_party *party, char text[SCCP_PARTY_TEXT_SIZE]);

@@ -1,0 +1,167 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <signal.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+
+#include "ssfd/ssfd.h"
+
+#define DEFAULT_SIGCON "127.0.0.1:4390"
+#define DEFAULT_DB "ssfd.db"
+
+bool refuse(struct ssf_error *error, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(error->text, sizeof(error->text), format, args);
+	va_end(args);
+	return false;
+}
+
+static bool send_tcap(void *user, const struct ssf_peer *to, uint32_t sequence, const uint8_t *message, size_t length)
+{
+	return ssf_sigtran_send(((struct ssfd *)user)->link, to, sequence, message, length);
+}
+
+static void receive_tcap(void *user, const struct ssf_peer *from, const uint8_t *message, size_t length)
+{
+	struct ssfd *ssfd = user;
+
+	if (!ssfd->stopping)
+		ssf_receive_tcap(ssfd->ssf, from, message, length);
+}
+
+static void tcap_returned(void *user, const uint8_t *message, size_t length)
+{
+	ssf_tcap_returned(((struct ssfd *)user)->ssf, message, length);
+}
+
+static bool create(struct ssfd *ssfd, struct ssf_error *error)
+{
+	static const struct ssf_host engine_host = { send_tcap, sigcon_send, log_from_engine };
+	static const struct ssf_sigtran_host link_host = { receive_tcap, tcap_returned, pcap_add, log_from_link };
+
+	log_open();
+	commands_init(ssfd);
+	ssfd->ssf = ssf_new(&engine_host, ssfd);
+	if (!ssfd->ssf)
+		return refuse(error, "out of memory");
+	ssfd->link = ssf_sigtran_new(&link_host, ssfd, error);
+	return ssfd->link && counters_open(ssfd, error) && loop_open(ssfd, error);
+}
+
+/* What an option says replaces the config file's line, also for a later "write". */
+static bool override(char **line, const char *option, struct ssf_error *error)
+{
+	if (!option)
+		return true;
+	free(*line);
+	*line = strdup(option);
+	return *line || refuse(error, "out of memory");
+}
+
+static bool configure(struct ssfd *ssfd, struct ssf_error *error)
+{
+	const struct options *options = &ssfd->options;
+	struct ssf_error cause;
+
+	if (options->config && !ssf_sigtran_read_config(ssfd->link, options->config, error))
+		return false;
+	if (options->log_level >= 0)
+		log_use_level(options->log_level);
+	for (char **setting = options->settings; *setting; setting++) {
+		char *name = strndup(*setting, strcspn(*setting, "="));
+		bool good = name ? settings_change(ssfd, name, *setting + strlen(name) + 1, &cause)
+				 : refuse(&cause, "out of memory");
+
+		free(name);
+		if (!good)
+			return refuse(error, "--set: %s", cause.text);
+	}
+	return override(&ssfd->config.sigcon, options->sigcon, error) &&
+	       override(&ssfd->config.db, options->db, error) && override(&ssfd->config.pcap, options->pcap, error);
+}
+
+static bool listen_for_inap(struct ssfd *ssfd, struct ssf_error *error)
+{
+	struct address address;
+
+	if (ssfd->options.inap && !(address_parse(ssfd->options.inap, &address, error) &&
+				    ssf_sigtran_listen(ssfd->link, address.host, address.port, error)))
+		return false;
+	return ssf_sigtran_start(ssfd->link, error);
+}
+
+/* The files come after the listeners, so that a second ssfd, started by mistake, does not empty the first one's pcap.
+ */
+static bool start(struct ssfd *ssfd, struct ssf_error *error)
+{
+	const struct config *config = &ssfd->config;
+	char text[3][ADDRESS_TEXT_SIZE];
+	struct address sigcon;
+	int vty;
+
+	if (!listen_for_inap(ssfd, error) ||
+	    !address_parse(config->sigcon ? config->sigcon : DEFAULT_SIGCON, &sigcon, error) ||
+	    !sigcon_open(ssfd, &sigcon, error) || !commands_listen(ssfd, &vty, error))
+		return false;
+	ssfd->db = ssf_db_open(config->db ? config->db : DEFAULT_DB, error);
+	if (!ssfd->db || !ssf_db_attach(ssfd->db, ssfd->ssf, error))
+		return false;
+	if (config->pcap && !pcap_open(ssfd, config->pcap, error))
+		return false;
+	printf("ssfd: ready inap=%s sigcon=%s vty=%s\n", address_of(ssf_sigtran_listener(ssfd->link), false, text[0]),
+	       address_of(sigcon_listener(ssfd->sigcon), false, text[1]), address_of(vty, false, text[2]));
+	fflush(stdout);
+	return true;
+}
+
+/* Safe at any stage of the start. */
+static void destroy(struct ssfd *ssfd)
+{
+	settings_undo(ssfd, NULL);
+	ssf_db_close(ssfd->db);
+	if (ssfd->ssf)
+		ssf_free(ssfd->ssf);
+	sigcon_close(ssfd->sigcon);
+	loop_close(ssfd);
+	ssf_sigtran_free(ssfd->link);
+	pcap_close(ssfd);
+	counters_close(ssfd);
+	free(ssfd->config.sigcon);
+	free(ssfd->config.db);
+	free(ssfd->config.pcap);
+	free(ssfd->options.settings);
+}
+
+/* libosmocore would write past its fd_set with a higher descriptor. */
+static void limit_descriptors(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit))
+		return;
+	limit.rlim_cur = OSMO_MIN(limit.rlim_max, SSF_SIGTRAN_MAX_FDS);
+	setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+int main(int argc, char **argv)
+{
+	static struct ssfd ssfd;
+	struct ssf_error error;
+	bool good;
+
+	options_parse(&ssfd.options, argc, argv);
+	limit_descriptors();
+	signal(SIGXFSZ, SIG_IGN);
+	good = create(&ssfd, &error) && configure(&ssfd, &error) && start(&ssfd, &error);
+	if (good)
+		loop_run(&ssfd);
+	else
+		fprintf(stderr, "ssfd: %s\n", error.text);
+	destroy(&ssfd);
+	return !good;
+}
