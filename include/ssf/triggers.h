@@ -88,7 +88,8 @@ void ssf_trigger_each(const struct ssf *ssf, bool (*visit)(void *user, const str
 struct ssf_trigger_store {
 	/* Shuts other writers out, and mirrors what they have changed. */
 	bool (*begin)(void *user, struct ssf_error *error);
-	/* Replaces the trigger with this id; or, if the id is 0, adds the trigger and fills the id in. */
+	/* Replaces the trigger with this id, whose criteria are the same; or, if the id is 0, adds one and fills it in.
+	 */
 	bool (*put)(void *user, struct ssf_trigger *trigger, struct ssf_error *error);
 	bool (*remove)(void *user, int32_t id, struct ssf_error *error);
 	bool (*clear)(void *user, struct ssf_error *error);
