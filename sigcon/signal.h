@@ -20,6 +20,7 @@ enum signal_type {
 	SIGNAL_FEATURE,
 	SIGNAL_SUSPEND,
 	SIGNAL_RESUME,
+	SIGNAL_INBAND, /* what a resource has for a party; unlike a called party's progress, it goes either way */
 	SIGNAL_DATA,
 	SIGNAL_APM,
 	SIGNAL_TOPOLOGY,
