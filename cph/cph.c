@@ -54,6 +54,15 @@ bool cph_settle(struct cph *cph)
 	return csa;
 }
 
+bool cph_follow_up(struct cph *cph)
+{
+	for_each_service(cph, i, follow_up) {
+		if (cph->services[i]->follow_up(cph->service_states[i]))
+			return true;
+	}
+	return false;
+}
+
 /* Calls, CSAs, segments and legs all begin with their list node. */
 void cph_free_dropped(struct cph *cph)
 {

@@ -187,6 +187,8 @@ void cph_free(struct cph *cph);
 void cph_deliver_signals(struct cph *cph);
 /* Draws the consequences of this step for one CSA that it has changed. False if none is left. */
 bool cph_settle(struct cph *cph);
+/* Lets one service add to a step that has come to rest. False if none has anything to add. */
+bool cph_follow_up(struct cph *cph);
 /* Ends the step. */
 void cph_free_dropped(struct cph *cph);
 

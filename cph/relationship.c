@@ -38,6 +38,9 @@ enum relationship csa_relationship(const struct csa *csa)
 		for_each_leg(leg, segment)
 			needed = stronger(needed, leg_needs(leg));
 	}
+	/* Another user of the dialogue, such as a status monitor, keeps the relationship while the call lasts. */
+	if (!llist_empty(&csa->segments) && csa_dialogue(csa)->users.next != csa_dialogue(csa)->users.prev)
+		needed = stronger(needed, RELATIONSHIP_MONITOR);
 	return needed;
 }
 

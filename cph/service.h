@@ -73,6 +73,8 @@ struct service {
 	bool (*check_setting)(const char *name, const char *value, struct ssf_error *error);
 	/* False if the topic is not the service's. */
 	bool (*show)(const void *state, const char *topic, const struct printer *printer);
+	/* The step has come to rest and sent its messages. True if the service has something to follow them. */
+	bool (*follow_up)(void *state);
 
 	/* Every party, as its signalling comes and goes. It is `info`'s called number if port->is_called. */
 	void (*port_opened)(void *state, const struct port *port, const struct call_info *info);
@@ -91,7 +93,8 @@ struct service {
 	 * A trigger is about to be acted on; leg->bcsm.dp is where. What the service puts into the argument must last
 	 * until the end of the step.
 	 */
-	enum admission (*admit)(void *state, struct leg *leg, const struct trigger_hit *hit, InitialDPArg_t *argument);
+	enum admission (*admit)(void *state, struct leg *leg, const struct trigger_hit *hit, bool is_request,
+				InitialDPArg_t *argument);
 };
 
 void *service_state(const struct cph *cph, const struct service *service);

@@ -194,12 +194,14 @@ static bool note_meeting(struct call *call, enum dp dp, const struct trigger_hit
 	return true;
 }
 
-static enum admission ask_services(struct leg *leg, const struct trigger_hit *hit, InitialDPArg_t *argument)
+static enum admission ask_services(struct leg *leg, const struct trigger_hit *hit, bool is_request,
+				   InitialDPArg_t *argument)
 {
 	struct cph *cph = leg->csa->cph;
 
 	for_each_service(cph, i, admit) {
-		enum admission admission = cph->services[i]->admit(cph->service_states[i], leg, hit, argument);
+		enum admission admission =
+			cph->services[i]->admit(cph->service_states[i], leg, hit, is_request, argument);
 
 		if (admission != ADMISSION_GRANTED)
 			return admission;
@@ -261,7 +263,7 @@ static bool act_on(struct leg *leg, const struct call_info *info, const struct t
 		return false;
 	idp = (struct initial_dp){ .service_key = hit->service_key };
 	describe_call(&idp, leg, info);
-	switch (ask_services(leg, hit, &idp.argument)) {
+	switch (ask_services(leg, hit, is_request, &idp.argument)) {
 	case ADMISSION_PASS:
 		return false;
 	case ADMISSION_TAKEN:

@@ -50,7 +50,7 @@ struct ssf *ssf_new(const struct ssf_host *host, void *user)
 /* Calls come to rest before any dialogue sends, so that each sends once and knows whether it is still needed. */
 void engine_finish_step(struct ssf *ssf)
 {
-	while (cph_settle(&ssf->cph) || inap_settle(&ssf->inap))
+	while (cph_settle(&ssf->cph) || inap_settle(&ssf->inap) || cph_follow_up(&ssf->cph))
 		;
 	cph_free_dropped(&ssf->cph);
 }

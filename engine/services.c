@@ -5,9 +5,10 @@
 #include "charging/service.h"
 #include "srf/service.h"
 #include "ssme/service.h"
+#include "triggers/service.h"
 
 const struct service *const engine_services[] = {
-	&call_control_service, &charging_service, &srf_service, &ssme_service, NULL,
+	&call_control_service, &trigger_service, &charging_service, &srf_service, &ssme_service, NULL,
 };
 
 _Static_assert(ARRAY_SIZE(engine_services) <= MAX_SERVICES + 1, "MAX_SERVICES is too low");
