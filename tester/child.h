@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* An ssfd that the tester starts for itself, on free loopback ports, and the log that it writes. */
+#pragma once
+
+#include <sys/types.h>
+
+#include "tester/options.h"
+
+#define ADDRESS_SIZE 64
+
+struct child {
+	pid_t pid; /* 0 if none runs */
+	int output;
+	int log;
+	char inap[ADDRESS_SIZE];
+	char sigcon[ADDRESS_SIZE];
+};
+
+/* Starts a program with these as its standard output and error; -1 leaves ours. It ends when we do. */
+pid_t spawn(const char *const *argv, int output, int errors);
+/* Waits for it. NULL if it exited with 0, or else how it ended. */
+const char *reap(pid_t pid);
+/* A file without a name, opened for appending; and the last of what has been written to one. */
+int scratch_file(void);
+const char *scratch_text(int fd);
+
+/* Returns once it is ready; or why it is not, with its log. */
+const char *child_start(struct child *child, const char *const *argv);
+/* NULL if it was running and ends cleanly; or else how it ended, with its log. */
+const char *child_stop(struct child *child);
+void child_clear_log(struct child *child);
+
+/* The command line of an ssfd for the tester's own use. */
+struct words child_command(const struct options *options);

@@ -1,0 +1,142 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "tester/commands.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "tester/complaint.h"
+#include "tester/files.h"
+#include "tester/report.h"
+#include "tester/run.h"
+
+static void keep_matching(struct suite *suite, const struct words *patterns)
+{
+	for (struct suite_entry **entry = &suite->tps; *entry;) {
+		if (words_match(patterns, (*entry)->tp->name))
+			entry = &(*entry)->next;
+		else
+			*entry = (*entry)->next;
+	}
+}
+
+/* A pattern that matches nothing is most likely a slip, but the others can still run. */
+static void warn_of_unmatched(const struct suite *suite, const struct words *patterns)
+{
+	for (size_t i = 0; i < patterns->count; i++) {
+		const struct suite_entry *entry = suite->tps;
+
+		while (entry && !words_match(&(struct words){ patterns->items + i, 1 }, entry->tp->name))
+			entry = entry->next;
+		if (!entry)
+			fprintf(stderr, "ssf-tester: no TP matches '%s'%s\n", patterns->items[i],
+				same_file(patterns->items[i], patterns->items[i])
+					? "; a file or folder needs a slash, or --tp"
+					: "");
+	}
+}
+
+void prepare(struct options *options, struct suite *suite, int argc, char **argv)
+{
+	const char *own = suite_default_folder();
+
+	options_read(options, argc, argv);
+	*suite = (struct suite){ 0 };
+	suite_read(suite, format("%s/common.tp", own));
+	for (size_t i = 0; i < options->paths.count; i++)
+		suite_read(suite, options->paths.items[i]);
+	if (!options->paths.count)
+		suite_read(suite, own);
+	if (suite->mistakes)
+		exit(EXIT_TROUBLE);
+	keep_matching(suite, &options->patterns);
+	warn_of_unmatched(suite, &options->patterns);
+}
+
+static void prepare_without_command(struct options *options, struct suite *suite, int argc, char **argv)
+{
+	prepare(options, suite, argc, argv);
+	if (options->command.count)
+		die("only mutate takes a command after --");
+}
+
+static int finish(struct options *options, struct suite *suite, int status)
+{
+	suite_free(suite);
+	options_free(options);
+	return status;
+}
+
+int command_list(int argc, char **argv)
+{
+	struct options options;
+	struct suite suite;
+
+	prepare_without_command(&options, &suite, argc, argv);
+	for (const struct suite_entry *entry = suite.tps; entry; entry = entry->next)
+		printf("%s\t%s\n", entry->tp->name, printable(entry->tp->title));
+	return finish(&options, &suite, suite.tps || !options.patterns.count ? EXIT_SUCCESS : EXIT_FAILURE);
+}
+
+int command_check(int argc, char **argv)
+{
+	unsigned int count = 0, mistakes = 0;
+	struct options options;
+	struct suite suite;
+
+	prepare_without_command(&options, &suite, argc, argv);
+	for (const struct suite_entry *entry = suite.tps; entry; entry = entry->next, count++) {
+		struct outcome outcome = { .tp = entry->tp };
+		size_t mark = arena_mark();
+
+		check_tp(&suite, &options, &outcome);
+		if (outcome.verdict < VERDICT_PASS && ++mistakes)
+			print_prefixed(stderr, "", outcome.reason);
+		arena_release(mark);
+	}
+	printf("%u TPs checked, %u with mistakes\n", count, mistakes);
+	return finish(&options, &suite, mistakes ? EXIT_TROUBLE : EXIT_SUCCESS);
+}
+
+static bool run_all(const struct suite *suite, struct iut *iut)
+{
+	const struct options *options = iut->options;
+	enum verdict verdict = VERDICT_PASS;
+	struct report report;
+
+	report_start(&report, options);
+	for (const struct suite_entry *entry = suite->tps;
+	     entry && !(options->stop_at_failure && verdict < VERDICT_PASS); entry = entry->next) {
+		struct outcome outcome = { .tp = entry->tp };
+		size_t mark = arena_mark();
+
+		if (options->pcap_folder)
+			capture_open(&iut->this_tp, format("%s/%s.pcap", options->pcap_folder, entry->tp->name));
+		run_tp(suite, iut, &outcome);
+		capture_close(&iut->this_tp);
+		report_add(&report, &outcome);
+		verdict = outcome.verdict;
+		arena_release(mark);
+	}
+	child_clear_log(&iut->child);
+	return report_finish(&report, iut_close(iut));
+}
+
+int command_run(int argc, char **argv)
+{
+	struct iut *iut = NEW(struct iut);
+	struct options options;
+	struct suite suite;
+	bool passed;
+
+	prepare_without_command(&options, &suite, argc, argv);
+	iut->options = &options;
+	if (options.pcap_folder && mkdir(options.pcap_folder, 0777) && errno != EEXIST)
+		die("cannot create %s: %s", options.pcap_folder, strerror(errno));
+	if (options.pcap)
+		capture_open(&iut->whole_run, options.pcap);
+	passed = run_all(&suite, iut);
+	capture_close(&iut->whole_run);
+	return finish(&options, &suite, passed ? EXIT_SUCCESS : EXIT_FAILURE);
+}

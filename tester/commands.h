@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The commands of ssf-tester. Each takes the arguments after its name, and returns the exit status. */
+#pragma once
+
+#include "tester/options.h"
+#include "tester/suite.h"
+
+int command_list(int argc, char **argv);
+int command_check(int argc, char **argv);
+int command_run(int argc, char **argv);
+
+/* Reads the options, and the TPs that they name. Only those that match the patterns stay in the suite's list. */
+void prepare(struct options *options, struct suite *suite, int argc, char **argv);

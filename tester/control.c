@@ -1,0 +1,230 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Setting the SSF up for a TP. With test control we tell it; with a manager we run that; with neither, a TP is only
+ * selected if the SSF is already as the TP wants it.
+ */
+#include <string.h>
+#include <strings.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/text.h"
+#include "tester/complaint.h"
+#include "tester/run.h"
+
+#define START_DATE "2026-01-01T10:00:00"
+
+const char *setting_in_force(const struct run *run, const char *name)
+{
+	const struct variable *changed = run->settings;
+	const char *text;
+
+	while (changed && strcasecmp(changed->name, name) != 0)
+		changed = changed->next;
+	text = changed ? changed->value->text : settings_get(&run->options->settings, name);
+	if (!text)
+		complain("there is no setting %s", name);
+	return text;
+}
+
+enum edition edition_in_force(const struct run *run)
+{
+	int edition = text_to_choice(setting_in_force(run, "edition"), "cs1|cs2|cs3");
+
+	return edition < 0 ? EDITION_CS3 : edition;
+}
+
+static bool has_unknown(const struct value *value)
+{
+	for (size_t i = 0; i < value->count; i++) {
+		if (has_unknown(value->members[i].value))
+			return true;
+	}
+	return value->kind == VALUE_UNKNOWN;
+}
+
+static void check_setting(const char *name, const char *text)
+{
+	/* It is only ever written to, so one serves the whole program. */
+	static struct settings scratch;
+	struct ssf_error error;
+
+	if (!settings_set(&scratch, name, text, &error))
+		complain("%s", error.text);
+}
+
+static bool is_managed(const struct run *run)
+{
+	return run->options->test_control || run->options->manager;
+}
+
+static bool same_setting(const char *wanted, const char *actual)
+{
+	bool wanted_on, actual_on;
+
+	if (text_to_switch(wanted, &wanted_on) && text_to_switch(actual, &actual_on))
+		return wanted_on == actual_on;
+	return !strcasecmp(wanted, actual);
+}
+
+static bool note_settings(struct run *run, const struct value *keys)
+{
+	for (const struct member *key = keys->members; key != keys->members + keys->count; key++) {
+		const char *text = key_text(key->name, key->value);
+
+		if (!text || has_unknown(key->value))
+			continue;
+		if (!run->iut)
+			check_setting(key->name, text);
+		if (!is_managed(run) && !same_setting(text, setting_in_force(run, key->name)))
+			return not_selected(run, format("it needs the setting %s=%s", key->name, text));
+		variable_set(&run->settings, key->name, value_word(text));
+	}
+	return true;
+}
+
+static bool has_trigger(const struct run *run, const struct value *keys)
+{
+	const struct value *triggers = &run->options->triggers;
+	struct value *wanted = value_new(VALUE_RECORD);
+
+	for (size_t i = 0; i < keys->count; i++) {
+		if (keys->members[i].value->kind != VALUE_OMIT)
+			value_add(wanted, keys->members[i].name, keys->members[i].value);
+	}
+	for (size_t i = 0; i < triggers->count; i++) {
+		if (triggers->members[i].value->count == wanted->count && matches(wanted, triggers->members[i].value))
+			return true;
+	}
+	return false;
+}
+
+static bool run_manager(struct run *run, const char *name, const struct value *keys)
+{
+	struct words argv = { 0 };
+	const char *end;
+
+	words_add(&argv, run->options->manager);
+	words_add(&argv, name);
+	for (size_t i = 0; i < keys->count; i++) {
+		const char *text = key_text(keys->members[i].name, keys->members[i].value);
+
+		if (text)
+			words_add(&argv, format("%s=%s", keys->members[i].name, text));
+	}
+	end = reap(spawn(argv.items, STDERR_FILENO, -1));
+	return !end || failed(run, "the manager %s for: %s", end, line_text(name, keys));
+}
+
+static bool tell(struct run *run, const char *name, const struct value *keys)
+{
+	const char *line = line_text(name, keys);
+
+	if (!commit(run))
+		return false;
+	if (!run->options->test_control)
+		return !run->options->manager || run_manager(run, name, keys);
+	iut_send_line(run->iut, iut_any_connection(run->iut), line);
+	if (!collect(run))
+		return false;
+	for (const struct event *event = run->events; event; event = event->next) {
+		if (!event->is_quiet && event->channel->kind == CHANNEL_CONNECTION)
+			return failed_by_event(run, format("Ok for %s", line), event);
+	}
+	return true;
+}
+
+static void note_date(struct run *run, const struct value *keys)
+{
+	const struct value *time = value_get(keys, "time");
+
+	if (time)
+		run->date_ms = (int64_t)(1000 * value_real(time, "time")) - run->now_ms;
+}
+
+bool control(struct run *run, const char *name, const struct value *keys)
+{
+	const struct value *time = value_get(keys, "time");
+	bool is_set = !strcasecmp(name, "Set"), is_trigger = !strcasecmp(name, "SetTrigger");
+	const char *line;
+
+	if (!strcasecmp(name, "Advance") || !strcasecmp(name, "Sync"))
+		complain("%s is the tester's business; a TP says wait, after or counts", name);
+	if (!strcasecmp(name, "SetClock") && time && time->is_number) {
+		keys = value_of_one(VALUE_RECORD, "time", value_word(date_text(value_integer(time, "time"))));
+		note_date(run, keys);
+	}
+	line = line_text(name, keys);
+	if (is_set && !note_settings(run, keys))
+		return false;
+	if (!strcasecmp(name, "Reset"))
+		run->settings = NULL;
+	if (!is_managed(run) && !is_set && !(is_trigger && has_trigger(run, keys)))
+		return not_selected(run, format("it needs %s", line));
+	if (!run->iut)
+		return true;
+	if (!tell(run, name, keys))
+		return false;
+	add_arrow(run, NULL, false, line, "");
+	return true;
+}
+
+bool reset_ssf(struct run *run)
+{
+	const struct value *start = value_of_one(VALUE_RECORD, "time", value_word(START_DATE));
+	const struct iut_listener *listener;
+
+	if (!run->iut)
+		return true;
+	/* What is left of the last TP is no concern of this one. */
+	listener = run->iut->listener;
+	run->iut->listener = NULL;
+	if (run->options->test_control) {
+		iut_send_line(run->iut, iut_any_connection(run->iut), "Reset");
+		iut_send_line(run->iut, iut_any_connection(run->iut), line_text("SetClock", start));
+		iut_settle(run->iut);
+	}
+	iut_tidy_connections(run->iut);
+	run->iut->listener = listener;
+	if (!run->options->test_control && run->options->manager && !run_manager(run, "Reset", &value_null))
+		return false;
+	run->started_ms = monotonic_ms();
+	if (run->options->test_control)
+		note_date(run, start);
+	else
+		run->date_ms = 1000 * (time(NULL) + 60 * run->options->settings.utc_offset);
+	return commit(run);
+}
+
+bool check_selection(struct run *run, const struct value *condition)
+{
+	bool wanted = condition->kind != VALUE_NOT;
+	const char *item = value_text(wanted ? condition : condition->members[0].value, "a PICS item");
+	const struct value *answer = variable_get(run->options->items, item);
+
+	if (!answer || value_truth(answer) == wanted)
+		return true;
+	return not_selected(run, format("it needs %s%s", wanted ? "" : "not ", item));
+}
+
+bool check_counts(struct run *run, const struct value *pattern)
+{
+	struct matching matching = { .captures = run->progress.variables };
+	struct value *counts = value_new(VALUE_RECORD);
+
+	check_options(pattern, "calls|dialogues|timers");
+	if (!run->iut || !run->options->test_control) {
+		capture_unknown(&run->progress.variables, pattern);
+		return true;
+	}
+	if (!run->options->virtual_clock && !collect(run))
+		return false;
+	value_add(counts, "calls", value_number(run->iut->status.calls));
+	value_add(counts, "dialogues", value_number(run->iut->status.dialogues));
+	value_add(counts, "timers", value_number(run->iut->status.timers));
+	if (!match(&matching, pattern, counts))
+		return failed(run, "expected the counts %s\n  received %s", value_format(pattern),
+			      value_format(counts));
+	run->progress.variables = matching.captures;
+	return true;
+}

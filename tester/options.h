@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the command line and the PICS/PIXIT file say about a run. */
+#pragma once
+
+#include "base/settings.h"
+#include "sccp/party.h"
+#include "tester/match.h"
+
+/* Words in the arena, ending with NULL once there is one. */
+struct words {
+	const char **items;
+	size_t count;
+};
+
+void words_add(struct words *words, const char *word);
+
+enum link_kind {
+	LINK_IPA,
+	LINK_M3UA_CLIENT,
+	LINK_M3UA_SERVER,
+};
+
+struct options {
+	struct words paths;    /* TP files and folders; none means our own */
+	struct words patterns; /* of identifiers; none means all */
+	struct words command;  /* what follows "--" */
+
+	/* An SSF that we start */
+	const char *program;
+	struct words arguments;
+	/* or one that is running */
+	const char *inap, *sigcon;
+	enum link_kind link;
+	const char *unit_name;
+	int64_t routing_context;
+	struct sccp_party ssf_address, scf_address;
+	const char *manager; /* a program that does what test control would */
+
+	bool test_control;
+	bool virtual_clock;
+	int64_t timeout_ms;   /* for anything that should come at once */
+	int64_t settle_ms;    /* without test control, the silence after which all answers are taken to be in */
+	int64_t tolerance_ms; /* in real time, by how much a timer may be off */
+
+	/* What is known of the SSF */
+	struct settings settings;
+	const struct variable *items; /* PICS items, and named values given anew */
+	struct value triggers;	      /* a list of the triggers that it has been given by other means */
+
+	/* Output */
+	bool ladders;
+	bool stop_at_failure;
+	const char *pcap, *pcap_folder, *junit, *html;
+
+	struct words faults; /* patterns, for mutate */
+	int64_t jobs;
+};
+
+/* Reads the arguments that follow the command's name. Mistakes end the program. */
+void options_read(struct options *options, int argc, char **argv);
+void options_free(struct options *options);
+void options_print_help(void);
+
+/* Whether the identifier, or the fault, is among those asked for. */
+bool words_match(const struct words *patterns, const char *name);
+
+/* Reads a PICS/PIXIT file; see ssf-tester(1). */
+void pixit_read(struct options *options, const char *path);

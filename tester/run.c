@@ -1,0 +1,205 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A TP from start to verdict. */
+#include "tester/run.h"
+
+#include <string.h>
+
+#include "tester/complaint.h"
+#include "tester/dialogue.h"
+
+struct attempt {
+	struct run *run;
+	bool passed;
+};
+
+static const char *located(const struct run *run, const char *text)
+{
+	const struct frame *frame = run->frame;
+	struct buffer out = { 0 };
+
+	buffer_print(&out, "%s:%u: %s", frame->source->path, frame->line, text);
+	for (; frame->caller; frame = frame->caller) {
+		if (frame->caller->line != frame->line || frame->caller->source != frame->source)
+			buffer_print(&out, "\n  from %s:%u", frame->caller->source->path, frame->caller->line);
+	}
+	return out.data;
+}
+
+bool failed(struct run *run, const char *template, ...)
+{
+	va_list args;
+
+	va_start(args, template);
+	run->failure = located(run, format_list(template, args));
+	va_end(args);
+	return false;
+}
+
+bool not_selected(struct run *run, const char *reason)
+{
+	run->verdict = VERDICT_NOT_SELECTED;
+	run->failure = reason;
+	return false;
+}
+
+void add_arrow(struct run *run, struct channel *channel, bool from_ssf, const char *label, const char *detail)
+{
+	struct outcome *outcome = run->outcome;
+	struct arrow *arrow = NEW(struct arrow);
+
+	/* In real time, the milliseconds between a message and its answer would only clutter the ladder. */
+	*arrow = (struct arrow){
+		.time_ms = run->options->virtual_clock ? run->now_ms : present_ms(run) / 500 * 500,
+		.is_dialogue = channel && channel->kind == CHANNEL_DIALOGUE,
+		.from_ssf = from_ssf,
+		.label = label,
+		.detail = detail,
+		.channel = channel,
+	};
+	*(outcome->last_arrow ? &outcome->last_arrow->next : &outcome->arrows) = arrow;
+	outcome->last_arrow = arrow;
+}
+
+static bool check_nothing_left(struct run *run)
+{
+	const struct iut_status *status = &run->iut->status;
+
+	if (!commit(run))
+		return false;
+	if (status->calls || status->dialogues || status->timers)
+		return failed(run, "at the end the SSF still holds calls=%lld dialogues=%lld timers=%lld",
+			      (long long)status->calls, (long long)status->dialogues, (long long)status->timers);
+	for (const struct channel *channel = run->channels; channel; channel = channel->next) {
+		if (channel->kind == CHANNEL_LEG && !channel->has_ended && !run->options->test_control)
+			return failed(run, "at the end %s is not released", channel_name(channel));
+		if (channel->kind == CHANNEL_DIALOGUE && dialogue_lacks_end(channel))
+			return failed(run,
+				      "at the end %s has had neither End nor Abort; if that is right, say '%s ? NoEnd'",
+				      channel_name(channel), channel_name(channel));
+	}
+	return true;
+}
+
+static void run_body(void *context)
+{
+	struct attempt *attempt = context;
+	struct run *run = attempt->run;
+	const struct definition *tp = run->outcome->tp;
+
+	enter(run, tp, NULL);
+	run->verdict = VERDICT_INCONCLUSIVE;
+	if (!reset_ssf(run) || !run_block(run, tp->source->edition))
+		return;
+	run->verdict = VERDICT_FAIL;
+	attempt->passed = run_block(run, tp->body) && (!run->iut || check_nothing_left(run));
+}
+
+static void receive_garbage(void *user, const char *what)
+{
+	add_arrow(user, NULL, true, what, "");
+	add_event(user, NULL, NULL, what);
+}
+
+/* Without Reset, the next TP depends on our clearing up after this one. */
+static void clear_up(struct run *run)
+{
+	run->iut->listener = NULL;
+	if (run->options->test_control)
+		return;
+	abort_all_dialogues(run);
+	release_all_parties(run);
+	iut_settle(run->iut);
+}
+
+static void run_once(struct run *run)
+{
+	static const struct iut_listener listener = { dialogue_receive, party_receive, receive_garbage };
+	struct outcome *outcome = run->outcome;
+	struct attempt attempt = { run, false };
+	const char *complaint;
+
+	if (run->iut) {
+		run->iut->listener = &listener;
+		run->iut->user = run;
+	}
+	complaint = catch_complaint(run_body, &attempt);
+	if (complaint) {
+		run->verdict = VERDICT_FAIL;
+		failed(run, "%s", complaint);
+	}
+	if (run->iut)
+		clear_up(run);
+	for (struct arrow *arrow = outcome->arrows; arrow; arrow = arrow->next) {
+		if (arrow->channel)
+			arrow->lane = channel_name(arrow->channel);
+	}
+	outcome->verdict = attempt.passed ? VERDICT_PASS : run->verdict;
+	outcome->reason = attempt.passed ? NULL : run->failure;
+	if (outcome->verdict < VERDICT_PASS && run->variant)
+		outcome->reason = format("%s\n  with %s", outcome->reason, run->variant);
+}
+
+/* Turns the odometer. False when it has come round. */
+static bool next_choices(struct choices *choices)
+{
+	for (size_t wheel = choices->used; wheel--;) {
+		if (++choices->index[wheel] < choices->count[wheel])
+			return true;
+		choices->index[wheel] = 0;
+	}
+	return false;
+}
+
+/* Each variant is checked, and run if it is selected. The TP is selected if any of them is. */
+static void run_variants(const struct run *blank, struct iut *iut)
+{
+	struct outcome *outcome = blank->outcome;
+	unsigned int count = 0, passed = 0;
+
+	do {
+		struct run run = *blank;
+
+		run.choices->used = 0;
+		run_once(&run);
+		if (++count > MAX_VARIANTS) {
+			outcome->verdict = VERDICT_FAIL;
+			outcome->reason = located(&run, format("the TP has more than %d variants", MAX_VARIANTS));
+		}
+		if (iut && outcome->verdict == VERDICT_PASS) {
+			run = *blank;
+			run.choices->used = 0;
+			run.iut = iut;
+			run_once(&run);
+		}
+		passed += outcome->verdict == VERDICT_PASS;
+	} while (outcome->verdict >= VERDICT_PASS && next_choices(blank->choices));
+	if (outcome->verdict == VERDICT_NOT_SELECTED && passed) {
+		outcome->verdict = VERDICT_PASS;
+		outcome->reason = NULL;
+	}
+}
+
+void check_tp(const struct suite *suite, const struct options *options, struct outcome *outcome)
+{
+	run_variants(
+		&(struct run){ .suite = suite, .options = options, .outcome = outcome, .choices = NEW(struct choices) },
+		NULL);
+}
+
+void run_tp(const struct suite *suite, struct iut *iut, struct outcome *outcome)
+{
+	const struct run blank = {
+		.suite = suite, .options = iut->options, .outcome = outcome, .choices = NEW(struct choices)
+	};
+	int64_t start_ms = monotonic_ms();
+
+	if (!iut->transport)
+		iut_open(iut);
+	child_clear_log(&iut->child);
+	run_variants(&blank, iut);
+	outcome->duration_ms = monotonic_ms() - start_ms;
+	if (iut_in_trouble(iut))
+		outcome->log = iut_close(iut);
+	else if (outcome->verdict < VERDICT_PASS && iut->child.pid)
+		outcome->log = scratch_text(iut->child.log);
+}

@@ -1,0 +1,186 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * One run of a TP. The interpreter walks the statements; what the SSF sends becomes events on channels, from which
+ * expectations take them. A dry run walks every branch with no SSF, to find mistakes and the TP's selection.
+ *
+ * Alternatives need going back. All that an expectation changes is in `struct progress`, made of lists that only grow
+ * at their heads, so a copy of it is a point to return to. Sending or letting time pass is a commitment, and ends that.
+ */
+#pragma once
+
+#include "tester/iut.h"
+#include "tester/suite.h"
+#include "tester/trace.h"
+
+#define MAX_VARIANTS 1000
+#define MAX_CHOICES 16
+
+enum channel_kind {
+	CHANNEL_DIALOGUE,
+	CHANNEL_LEG,
+	CHANNEL_CONNECTION,
+};
+
+/* Events on one channel keep their order. */
+struct channel {
+	enum channel_kind kind;
+	bool has_ended;
+	const char *name; /* the last that it was bound to, for people */
+	struct channel *next;
+};
+
+struct event {
+	struct channel *channel; /* NULL for what no TP can expect */
+	const struct value *record;
+	const char *text;
+	int64_t time_ms;
+	bool is_quiet;	       /* it needs no mention */
+	bool is_end;	       /* a basic End */
+	unsigned int taken_as; /* the how-manieth; 0 while it waits */
+	struct event *next;
+};
+
+struct binding {
+	const char *name;
+	struct channel *channel;
+	const struct binding *next;
+};
+
+struct progress {
+	const struct variable *variables;
+	const struct binding *bindings;
+	unsigned int taken;
+};
+
+/* A TP, step or named value that is being worked on. */
+struct frame {
+	const struct source *source;
+	unsigned int line;
+	unsigned int depth;
+	const struct variable *locals;
+	struct frame *caller;
+};
+
+/* Which item each "variant" takes in this run, like the wheels of an odometer. */
+struct choices {
+	size_t index[MAX_CHOICES], count[MAX_CHOICES];
+	size_t used;
+};
+
+struct run {
+	const struct suite *suite;
+	const struct options *options;
+	struct iut *iut; /* NULL in a dry run */
+	struct outcome *outcome;
+	struct choices *choices;
+	const char *variant; /* the choices so far, for people */
+
+	struct frame *frame;
+	struct progress progress;
+	unsigned int commitments;
+	unsigned int attempts; /* how many alternatives are being tried, one within the other */
+	enum verdict verdict;  /* what a failure here would be */
+	const char *failure;
+
+	struct channel *channels, *last_channel;
+	struct event *events, *last_event; /* since the last commitment */
+	struct channel *connections[MAX_CONNECTIONS];
+	struct outgoing *outgoing; /* messages that "together" holds back */
+	unsigned int together;
+	int64_t next_ref;
+
+	const struct variable *settings; /* that the TP has changed */
+	int64_t now_ms;			 /* the TP's time, from 0 */
+	int64_t started_ms;		 /* on the monotonic clock */
+	int64_t date_ms;		 /* the SSF's date at time 0 */
+};
+
+/* A send or expectation, with its parts worked out. All but the head may be NULL. */
+struct message {
+	const char *subject;
+	const char *answer; /* result, error or reject */
+	const struct value *head, *detail, *value;
+	const struct value *options; /* a record */
+};
+
+/* Those below that return bool return false when the TP fails, having called failed(). */
+
+/* run.c */
+/* Finds a TP's mistakes and whether it is selected. */
+void check_tp(const struct suite *suite, const struct options *options, struct outcome *outcome);
+/* That, and then runs it. */
+void run_tp(const struct suite *suite, struct iut *iut, struct outcome *outcome);
+PRINTF_LIKE(2, 3) bool failed(struct run *run, const char *template, ...);
+bool not_selected(struct run *run, const char *reason);
+void add_arrow(struct run *run, struct channel *channel, bool from_ssf, const char *label, const char *detail);
+
+/* statement.c */
+bool run_block(struct run *run, const struct statement *statement);
+
+/* evaluate.c */
+const struct value *evaluate(struct run *run, const struct expression *expression);
+/* The options of a statement, as a record. */
+struct value *evaluate_options(struct run *run, const struct expression *options);
+const struct value *look_up(struct run *run, const char *name);
+/* Makes a frame for the definition the present one, with the arguments as its locals. */
+void enter(struct run *run, const struct definition *definition, const struct expression *arguments);
+void leave(struct run *run);
+/* Complains of any member of the record that is not among "first|second|...". */
+void check_options(const struct value *options, const char *allowed);
+
+/* operators.c */
+const struct value *operate(const char *sign, const struct value *left, const struct value *right);
+
+/* functions.c: NULL if there is no such function or variable */
+const struct value *call_builtin(struct run *run, const char *name, const struct value *arguments);
+const struct value *builtin_variable(struct run *run, const char *name);
+
+/* control.c */
+const char *setting_in_force(const struct run *run, const char *name);
+enum edition edition_in_force(const struct run *run);
+bool reset_ssf(struct run *run);
+bool control(struct run *run, const char *name, const struct value *keys);
+bool check_selection(struct run *run, const struct value *condition);
+bool check_counts(struct run *run, const struct value *pattern);
+
+/* events.c */
+enum channel_kind kind_of_name(const char *name);
+void add_channel(struct run *run, struct channel *channel, enum channel_kind kind);
+void bind_name(struct run *run, const char *name, struct channel *channel);
+struct channel *bound_channel(const struct run *run, const char *name);
+const char *channel_name(const struct channel *channel);
+struct event *add_event(struct run *run, struct channel *channel, const struct value *record, const char *text);
+/* The first event that waits and needs a mention, on this channel or, given NULL, on any. */
+const struct event *first_loud_event(const struct run *run, const struct channel *channel);
+bool failed_by_event(struct run *run, const char *expected, const struct event *event);
+
+struct expectation {
+	const struct message *message;
+	const struct value *pattern;
+	struct channel *channel; /* or NULL to bind the subject to a new one */
+	/* Optional: whether a new channel will do. */
+	bool (*admits)(const struct channel *channel, const struct message *message);
+};
+
+bool expect_event(struct run *run, const struct expectation *expectation);
+void return_to(struct run *run, const struct progress *progress);
+/* To be called before sending or letting time pass. Fails if an event still waits. */
+bool commit(struct run *run);
+/* To be called after sending: takes in the answers. */
+bool collect(struct run *run);
+
+/* clock.c */
+int64_t present_ms(const struct run *run);
+bool wait_until(struct run *run, int64_t end_ms);
+bool await_event(struct run *run, int64_t earliest_ms, int64_t latest_ms);
+
+/* party.c */
+bool party_send(struct run *run, const struct message *message);
+bool party_expect(struct run *run, const struct message *message);
+void party_receive(void *user, unsigned int connection, const struct ssf_primitive *primitive);
+bool check_hearing(struct run *run, const char *party, const struct value *others);
+const struct value *party_ref(struct run *run, const char *party);
+void release_all_parties(struct run *run);
+/* The value of a key as a line holds it, and a whole line. */
+const char *key_text(const char *key, const struct value *value);
+const char *line_text(const char *name, const struct value *keys);
