@@ -9,6 +9,7 @@ AM_CFLAGS = -std=gnu11 $(WARNINGS)
 bin_PROGRAMS =
 noinst_PROGRAMS =
 check_PROGRAMS =
+check_LTLIBRARIES =
 lib_LTLIBRARIES =
 pkginclude_HEADERS =
 pkgincludedir = $(includedir)/ssf

@@ -74,16 +74,17 @@ void csa_release(struct csa *csa, uint8_t cause)
 	csa_touch(csa);
 }
 
-/* A party that has been left alone, where no SCF remains that could ever join it to another. */
-static struct leg *stranded_leg(const struct csa *csa)
+/* Once no SCF remains, nothing will ever come of a party that has been left alone, or of a segment without any. */
+static struct segment *stranded_segment(const struct csa *csa)
 {
-	const struct segment *segment;
+	struct segment *segment;
 
 	for_each_segment(segment, csa) {
-		struct leg *leg = llist_first_entry(&segment->legs, struct leg, node);
+		const struct leg *leg = llist_first_entry(&segment->legs, struct leg, node);
 
-		if (leg->node.next == &segment->legs && !leg->stands_alone && !leg->waiting)
-			return leg;
+		if ((leg->node.next == &segment->legs && !leg->stands_alone && !leg->waiting) ||
+		    segment_is_deserted(segment))
+			return segment;
 	}
 	return NULL;
 }
@@ -102,7 +103,7 @@ static void drop_idle_future_legs(struct csa *csa)
 void csa_settle(struct csa *csa)
 {
 	struct dialogue *dialogue = csa_dialogue(csa);
-	struct leg *stranded;
+	struct segment *stranded;
 
 	if (dialogue && csa_relationship(csa) == RELATIONSHIP_NONE) {
 		if (csa->left_unreported && llist_empty(&csa->segments) && !dialogue->tc.components &&
@@ -111,8 +112,8 @@ void csa_settle(struct csa *csa)
 		csa_unrelate(csa);
 	}
 	drop_idle_future_legs(csa);
-	while (!csa_dialogue(csa) && (stranded = stranded_leg(csa)))
-		leg_drop(stranded, CAUSE_NORMAL_CLEARING);
+	while (!csa_dialogue(csa) && (stranded = stranded_segment(csa)))
+		segment_release(stranded, CAUSE_NORMAL_CLEARING);
 
 	if (!csa_dialogue(csa) && llist_empty(&csa->segments))
 		csa_drop(csa);

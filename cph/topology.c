@@ -86,6 +86,23 @@ static void publish(const struct group *group)
 	}
 }
 
+bool segment_is_deserted(const struct segment *start)
+{
+	const struct leg *leg;
+	struct group group;
+
+	group.segment_count = 0;
+	add_segment(&group, start);
+	for (size_t i = 0; i < group.segment_count; i++) {
+		for_each_leg(leg, group.segments[i]) {
+			if (csa_dialogue(leg->csa) || !leg_beyond(leg))
+				return false;
+			add_segment(&group, leg_beyond(leg)->segment);
+		}
+	}
+	return true;
+}
+
 void csa_publish_topology(struct csa *csa)
 {
 	const struct segment *segment;
