@@ -82,15 +82,17 @@ static bool read_version(struct ssf_db *db, int64_t *version, struct ssf_error *
 	return true;
 }
 
+/* Values are checked when they are read, so this spares itself the constraints. */
 static bool check_pages(struct ssf_db *db, struct ssf_error *error)
 {
+	static const char check_all[] = "SELECT min(quick_check = 'ok') FROM pragma_quick_check";
+	static const char check_triggers[] = "SELECT min(quick_check = 'ok') FROM pragma_quick_check('triggers')";
 	int64_t octets, sound;
 
 	if (!db_query(db, "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size", &octets, error) ||
-	    !db_query(db,
-		      octets > MAX_OCTETS_CHECKED ? "SELECT min(quick_check = 'ok') FROM pragma_quick_check('triggers')"
-						  : "SELECT min(quick_check = 'ok') FROM pragma_quick_check",
-		      &sound, error))
+	    !db_execute(db, "PRAGMA ignore_check_constraints = ON", error) ||
+	    !db_query(db, octets > MAX_OCTETS_CHECKED ? check_triggers : check_all, &sound, error) ||
+	    !db_execute(db, "PRAGMA ignore_check_constraints = OFF", error))
 		return false;
 	return sound || db_fail(db, error, "is corrupt; \"PRAGMA integrity_check\" tells where");
 }

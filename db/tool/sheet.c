@@ -15,14 +15,7 @@ enum {
 	COLUMN_UNKNOWN = -3,
 };
 
-static const struct {
-	const char *name;
-	int column;
-} other_names[] = {
-	{ "detectionpoint", TRIGGER_DP }, { "servicekey", TRIGGER_KEY }, { "comment", COLUMN_REMARK },
-	{ "comments", COLUMN_REMARK },	  { "note", COLUMN_REMARK },	 { "notes", COLUMN_REMARK },
-	{ "description", COLUMN_REMARK },
-};
+#define REMARKS "comment|comments|note|notes|remark|remarks|description"
 
 static int column_named(const char *heading)
 {
@@ -36,10 +29,12 @@ static int column_named(const char *heading)
 			name[length++] = (char)tolower((unsigned char)*heading);
 	}
 	name[length] = '\0';
-	for (size_t i = 0; i < ARRAY_SIZE(other_names); i++) {
-		if (!strcmp(name, other_names[i].name))
-			return other_names[i].column;
-	}
+	if (text_to_choice(name, REMARKS) >= 0)
+		return COLUMN_REMARK;
+	if (!strcmp(name, "detectionpoint"))
+		return TRIGGER_DP;
+	if (!strcmp(name, "servicekey"))
+		return TRIGGER_KEY;
 	return trigger_field_by_name(name) < TRIGGER_FIELDS ? (int)trigger_field_by_name(name) : COLUMN_UNKNOWN;
 }
 
