@@ -56,5 +56,5 @@ void channel_close(struct channel *channel, const char *reason);
 /* Whether the peer has said who it is, and is ready for SCCP. */
 bool ipa_usable(const struct channel *channel);
 /* Both are false if the peer has left too much unread. */
-bool ipa_send(struct channel *channel, struct octets sccp);
+bool ipa_put_sccp(struct channel *channel, struct octets sccp);
 bool m3ua_has_room(const struct channel *channel);

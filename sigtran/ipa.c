@@ -50,7 +50,7 @@ static bool put_frame(struct channel *channel, uint8_t stream, struct octets pay
 	return true;
 }
 
-bool ipa_send(struct channel *channel, struct octets sccp)
+bool ipa_put_sccp(struct channel *channel, struct octets sccp)
 {
 	return put_frame(channel, IPAC_PROTO_SCCP, sccp);
 }

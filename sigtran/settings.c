@@ -78,14 +78,14 @@ static const struct {
 	    "another SSN are refused."),
 	ROW(LINK_SCF_ADDRESS, set_scf_address, "scf-address", ADDRESS, "ssn=241",
 	    "The called party address of dialogues that we open. If it is only an SSN, scf-point-code is added."),
-	ROW(LINK_SCF_POINT_CODE, set_scf_point_code, "scf-point-code", "0..16383, or as 0.0.2", "2",
+	ROW(LINK_SCF_POINT_CODE, set_scf_point_code, "scf-point-code", "a number in 0..16383, or as 0.0.2", "2",
 	    "Where dialogues that we open are sent, unless scf-address has a point code: the SCF, or the node that "
 	    "translates its global title."),
-	ROW(LINK_REASSEMBLY_TIMER, set_reassembly_timer, "reassembly-timer", "whole seconds, 1..86400", "10",
+	ROW(LINK_REASSEMBLY_TIMER, set_reassembly_timer, "reassembly-timer", "whole seconds in 1..86400", "10",
 	    "How long the segments of an XUDT message may take to arrive."),
-	ROW(LINK_MAX_REASSEMBLIES, set_max_reassemblies, "max-reassemblies", "0..1000000", "1000",
+	ROW(LINK_MAX_REASSEMBLIES, set_max_reassemblies, "max-reassemblies", "a number in 0..1000000", "1000",
 	    "With this many messages partly received, the first segment of another is refused. Each takes up to 4.3 KiB."),
-	ROW(LINK_MAX_QUEUE, set_max_queue, "max-link-queue", "KiB, 64..1048576", "16384",
+	ROW(LINK_MAX_QUEUE, set_max_queue, "max-link-queue", "KiB in 64..1048576", "16384",
 	    "How much may wait for an IPA or M3UA peer to read it. Beyond that, the peer counts as unreachable. An M3UA "
 	    "message counts as 3 KiB."),
 };

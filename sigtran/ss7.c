@@ -257,7 +257,7 @@ const char *ss7_transfer(struct ssf_sigtran *link, const struct ssf_sigtran_msu 
 		link->counters[LINK_NO_ROUTE]++;
 		return "no route to it is active";
 	}
-	if (channel->protocol == &ipa_protocol ? ipa_send(channel, (struct octets){ msu->data, msu->length })
+	if (channel->protocol == &ipa_protocol ? ipa_put_sccp(channel, (struct octets){ msu->data, msu->length })
 					       : m3ua_has_room(channel) && mtp_request(link, msu))
 		return NULL;
 	link->counters[LINK_CONGESTED]++;

@@ -30,6 +30,8 @@ void log_open(void)
 	log_set_print_category_hex(osmo_stderr_target, 0);
 	log_set_print_category(osmo_stderr_target, 1);
 	log_set_print_level(osmo_stderr_target, 1);
+	/* Its one notice would give the VTY's port as 0 when any was asked for. */
+	log_set_category_filter(osmo_stderr_target, DLGLOBAL, 1, LOGL_ERROR);
 }
 
 /* The libraries say much that only their authors need, so below "notice" they stay a level behind. */
