@@ -74,6 +74,22 @@ const char *scratch_text(int fd)
 	return pread(fd, text, MAX_LOG_SHOWN, start) < 0 ? "" : text;
 }
 
+bool scratch_holds(int fd, const char *text)
+{
+	FILE *file = fopen(format("/proc/self/fd/%d", fd), "re");
+	char *line = NULL;
+	size_t size = 0;
+	bool found = false;
+
+	if (!file)
+		die("cannot read a scratch file: %s", strerror(errno));
+	while (!found && getline(&line, &size, file) > 0)
+		found = strstr(line, text);
+	free(line);
+	fclose(file);
+	return found;
+}
+
 /* Reads up to the end of a line, of the stream or of our patience. */
 static bool read_line(int fd, char *line, size_t size)
 {

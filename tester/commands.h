@@ -8,6 +8,7 @@
 int command_list(int argc, char **argv);
 int command_check(int argc, char **argv);
 int command_run(int argc, char **argv);
+int command_mutate(int argc, char **argv);
 
 /* Reads the options, and the TPs that they name. Only those that match the patterns stay in the suite's list. */
 void prepare(struct options *options, struct suite *suite, int argc, char **argv);

@@ -49,7 +49,7 @@ static void check_setting(const char *name, const char *text)
 	static struct settings scratch;
 	struct ssf_error error;
 
-	if (!settings_set(&scratch, name, text, &error))
+	if (!is_link_setting(name) && !settings_set(&scratch, name, text, &error))
 		complain("%s", error.text);
 }
 
@@ -76,7 +76,8 @@ static bool note_settings(struct run *run, const struct value *keys)
 			continue;
 		if (!run->iut)
 			check_setting(key->name, text);
-		if (!is_managed(run) && !same_setting(text, setting_in_force(run, key->name)))
+		if (!is_managed(run) &&
+		    (is_link_setting(key->name) || !same_setting(text, setting_in_force(run, key->name))))
 			return not_selected(run, format("it needs the setting %s=%s", key->name, text));
 		variable_set(&run->settings, key->name, value_word(text));
 	}

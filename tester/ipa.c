@@ -6,6 +6,7 @@
 #include <osmocom/gsm/protocol/ipaccess.h>
 
 #include "base/text.h"
+#include "sccp/sclc.h"
 #include "tester/net.h"
 #include "tester/transport.h"
 
@@ -14,8 +15,9 @@
 
 struct ipa {
 	struct transport transport;
-	const char *unit_name;
+	const struct options *options;
 	bool is_up;
+	struct sclc sclc;
 	struct stream stream;
 };
 
@@ -34,10 +36,10 @@ static bool send_control(struct ipa *ipa, uint8_t type)
 
 static bool send_identity(struct ipa *ipa)
 {
-	size_t size = strlen(ipa->unit_name) + 1;
+	size_t size = strlen(ipa->options->unit_name) + 1;
 	uint8_t response[4 + MAX_UNIT_NAME + 1] = { IPAC_MSGT_ID_RESP, 0, 1 + size, IPAC_IDTAG_UNITNAME };
 
-	memcpy(response + 4, ipa->unit_name, size);
+	memcpy(response + 4, ipa->options->unit_name, size);
 	return send_frame(ipa, IPAC_PROTO_IPACCESS, (struct octets){ response, 4 + size });
 }
 
@@ -68,8 +70,10 @@ static bool take_frames(struct ipa *ipa)
 
 		if (stream->length < HEADER_SIZE + payload.length)
 			break;
-		if (stream->data[2] == IPAC_PROTO_SCCP && ipa->transport.deliver)
-			ipa->transport.deliver(ipa->transport.user, payload);
+		if (stream->data[2] == IPAC_PROTO_SCCP) {
+			ipa->transport.user.trace(ipa->transport.user.user, true, payload);
+			sclc_receive(&ipa->sclc, (struct sclc_label){ 0 }, payload);
+		}
 		if (stream->data[2] == IPAC_PROTO_IPACCESS && payload.length && !take_control(ipa, payload.data[0]))
 			return false;
 		stream_consume(stream, HEADER_SIZE + payload.length);
@@ -77,9 +81,44 @@ static bool take_frames(struct ipa *ipa)
 	return true;
 }
 
-static bool ipa_send(struct transport *transport, UNUSED struct sclc_label to, struct octets message)
+static bool transfer(void *user, UNUSED struct sclc_label to, struct octets message)
 {
-	return send_frame(container_of(transport, struct ipa, transport), IPAC_PROTO_SCCP, message);
+	struct ipa *ipa = user;
+
+	ipa->transport.user.trace(ipa->transport.user.user, false, message);
+	return send_frame(ipa, IPAC_PROTO_SCCP, message);
+}
+
+static void deliver(void *user, UNUSED struct sclc_label from, const struct sccp_message *message)
+{
+	const struct transport_user *owner = &((struct ipa *)user)->transport.user;
+
+	if (sccp_is_returned(message))
+		owner->garbage(owner->user, format("our message, returned by SCCP: %s",
+						   sccp_return_cause_name(message->return_cause)));
+	else
+		owner->deliver(owner->user, message->data);
+}
+
+static void dropped(void *user, UNUSED struct sclc_label from, UNUSED enum sclc_drop kind, const char *reason)
+{
+	const struct transport_user *owner = &((struct ipa *)user)->transport.user;
+
+	owner->garbage(owner->user, format("a bad SCCP message: %s", reason));
+}
+
+static bool ipa_send(struct transport *transport, struct octets tcap)
+{
+	struct ipa *ipa = container_of(transport, struct ipa, transport);
+	const struct sccp_message unit = {
+		.type = SCCP_UDT,
+		.in_sequence = true,
+		.called = ipa->options->ssf_address,
+		.calling = ipa->options->scf_address,
+		.data = tcap,
+	};
+
+	return sclc_send(&ipa->sclc, (struct sclc_label){ 0 }, &unit);
 }
 
 static bool ipa_wait(struct transport *transport, struct pollfd others[MAX_OTHER_FDS], int timeout_ms)
@@ -98,6 +137,7 @@ static void ipa_close(struct transport *transport)
 	struct ipa *ipa = container_of(transport, struct ipa, transport);
 
 	stream_close(&ipa->stream);
+	sclc_clear(&ipa->sclc);
 	free(ipa);
 }
 
@@ -113,13 +153,15 @@ static bool shake_hands(struct ipa *ipa, const char *address, int64_t timeout_ms
 			return fail(error, "%s does not answer as an IPA server", address);
 		if (!stream_read(&ipa->stream) || !take_frames(ipa))
 			return fail(error, "%s closed the IPA link; does it know the unit name '%s'?", address,
-				    ipa->unit_name);
+				    ipa->options->unit_name);
 	}
 	return true;
 }
 
-struct transport *ipa_open(const struct options *options, const char *address, struct ssf_error *error)
+struct transport *ipa_open(const struct options *options, const char *address, struct transport_user user,
+			   struct ssf_error *error)
 {
+	static const struct sclc_user sccp_user = { transfer, deliver, dropped };
 	struct ipa *ipa;
 
 	if (strlen(options->unit_name) > MAX_UNIT_NAME) {
@@ -131,8 +173,9 @@ struct transport *ipa_open(const struct options *options, const char *address, s
 		fail(error, "out of memory");
 		return NULL;
 	}
-	ipa->transport = (struct transport){ .send = ipa_send, .wait = ipa_wait, .close = ipa_close };
-	ipa->unit_name = options->unit_name;
+	ipa->transport = (struct transport){ ipa_send, ipa_wait, ipa_close, user };
+	ipa->options = options;
+	sclc_init(&ipa->sclc, &sccp_user, ipa);
 	if (stream_connect(&ipa->stream, address, options->timeout_ms, error) &&
 	    shake_hands(ipa, address, options->timeout_ms, error))
 		return &ipa->transport;

@@ -16,65 +16,32 @@ static void trouble(struct iut *iut, const char *text)
 		fail(&iut->trouble, "%s", text);
 }
 
-static void garbage(struct iut *iut, const char *what)
+static void garbage(void *user, const char *what)
 {
+	struct iut *iut = user;
+
 	iut->arrivals++;
 	if (iut->listener)
 		iut->listener->garbage(iut->user, what);
 }
 
-static uint32_t point_code(const struct sccp_party *party, uint32_t fallback)
+static void trace(void *user, bool from_ssf, struct octets sccp)
 {
-	return sccp_party_point_code(party) < 0 ? fallback : (uint32_t)sccp_party_point_code(party);
+	struct iut *iut = user;
+	uint32_t ssf = ssf_point_code(iut->options), scf = scf_point_code(iut->options);
+
+	capture_add(&iut->whole_run, from_ssf ? ssf : scf, from_ssf ? scf : ssf, sccp);
+	capture_add(&iut->this_tp, from_ssf ? ssf : scf, from_ssf ? scf : ssf, sccp);
 }
 
-static void capture(struct iut *iut, bool from_ssf, struct octets message)
-{
-	uint32_t ssf = point_code(&iut->options->ssf_address, 1), scf = point_code(&iut->options->scf_address, 2);
-
-	capture_add(&iut->whole_run, from_ssf ? ssf : scf, from_ssf ? scf : ssf, message);
-	capture_add(&iut->this_tp, from_ssf ? ssf : scf, from_ssf ? scf : ssf, message);
-}
-
-static struct sclc_label ssf_label(const struct iut *iut)
-{
-	return (struct sclc_label){ .point_code = point_code(&iut->options->ssf_address, 1) };
-}
-
-static void from_transport(void *user, struct octets message)
+static void deliver(void *user, struct octets tcap)
 {
 	struct iut *iut = user;
 
-	capture(iut, true, message);
-	sclc_receive(&iut->sclc, ssf_label(iut), message);
-}
-
-static bool to_transport(void *user, struct sclc_label to, struct octets message)
-{
-	struct iut *iut = user;
-
-	capture(iut, false, message);
-	return iut->transport->send(iut->transport, to, message);
-}
-
-static void from_sccp(void *user, UNUSED struct sclc_label from, const struct sccp_message *message)
-{
-	struct iut *iut = user;
-
-	if (sccp_is_returned(message)) {
-		garbage(iut,
-			format("our message, returned by SCCP: %s", sccp_return_cause_name(message->return_cause)));
-		return;
-	}
 	iut->tcap_received++;
 	iut->arrivals++;
 	if (iut->listener)
-		iut->listener->tcap(iut->user, message->data);
-}
-
-static void dropped_by_sccp(void *user, UNUSED struct sclc_label from, UNUSED enum sclc_drop kind, const char *reason)
-{
-	garbage(user, format("a bad SCCP message: %s", reason));
+		iut->listener->tcap(iut->user, tcap);
 }
 
 static int64_t count_of(const struct ssf_primitive *answer, const char *key)
@@ -260,22 +227,14 @@ void iut_send_line(struct iut *iut, unsigned int connection, const char *line)
 
 void iut_send_tcap(struct iut *iut, struct octets message)
 {
-	const struct sccp_message unit = {
-		.type = SCCP_UDT,
-		.in_sequence = true,
-		.called = iut->options->ssf_address,
-		.calling = iut->options->scf_address,
-		.data = message,
-	};
-
 	iut->tcap_sent++;
-	if (!iut_in_trouble(iut) && !sclc_send(&iut->sclc, ssf_label(iut), &unit))
+	if (!iut_in_trouble(iut) && !iut->transport->send(iut->transport, message))
 		trouble(iut, "the link does not take a message; it is down, or the message is too long");
 }
 
 void iut_open(struct iut *iut)
 {
-	static const struct sclc_user sccp_user = { to_transport, from_sccp, dropped_by_sccp };
+	const struct transport_user user = { deliver, garbage, trace, iut };
 	const struct options *options = iut->options;
 	const char *problem = options->inap ? NULL : child_start(&iut->child, child_command(options).items);
 	const char *inap = options->inap ? options->inap : iut->child.inap;
@@ -288,13 +247,9 @@ void iut_open(struct iut *iut)
 	iut->tcap_received = INT64_MAX / 2;
 	for (size_t i = 0; i < MAX_CONNECTIONS; i++)
 		iut->connections[i].fd = -1;
-	sclc_init(&iut->sclc, &sccp_user, iut);
-	iut->transport = (options->link == LINK_IPA ? ipa_open : m3ua_open)(options, inap, &iut->trouble);
-	if (iut->transport) {
-		iut->transport->deliver = from_transport;
-		iut->transport->user = iut;
+	iut->transport = (options->link == LINK_IPA ? ipa_open : m3ua_open)(options, inap, user, &iut->trouble);
+	if (iut->transport)
 		iut_connect(iut, 0);
-	}
 	if (iut_in_trouble(iut)) {
 		problem = iut_close(iut);
 		die("%s%s%s", iut->trouble.text, problem ? "\n" : "", problem ? problem : "");
@@ -310,7 +265,6 @@ const char *iut_close(struct iut *iut)
 			stream_close(&iut->connections[i]);
 		iut->transport->close(iut->transport);
 		iut->transport = NULL;
-		sclc_clear(&iut->sclc);
 	}
 	return child_stop(&iut->child);
 }

@@ -36,7 +36,6 @@ struct iut {
 	struct child child;
 
 	struct transport *transport; /* NULL while it is closed */
-	struct sclc sclc;
 	const char *sigcon;
 	struct stream connections[MAX_CONNECTIONS];
 	bool connection_changed; /* since the first one was opened for a TP */

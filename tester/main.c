@@ -16,6 +16,8 @@ static const struct command {
 	{ "list", command_list, "print the identifier and title of each TP", false },
 	{ "check", command_check, "look for mistakes in the TPs, without an SSF", false },
 	{ "run", command_run, "run the TPs, and print TAP", false },
+	{ "mutate", command_mutate, "score the TPs, or a command that follows --, by the seeded faults that they catch",
+	  false },
 };
 
 static int print_help(void)

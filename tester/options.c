@@ -4,12 +4,17 @@
 #include <fnmatch.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
+
+#include <ssf/sigtran.h>
 
 #include "base/text.h"
 #include "tester/complaint.h"
 #include "tester/files.h"
 
 #define INAP_SSN 241
+#define SSF_POINT_CODE 1
+#define SCF_POINT_CODE 2
 #define HELP_COLUMN 24
 
 struct option_row {
@@ -91,16 +96,34 @@ static void pass_on(struct options *options, const struct option_row *row, const
 	words_add(&options->arguments, text);
 }
 
-static void read_setting(struct options *options, const struct option_row *row, const char *text)
+bool is_link_setting(const char *name)
+{
+	const struct ssf_setting *setting;
+
+	for (size_t i = 0; (setting = ssf_sigtran_setting_at(i)); i++) {
+		if (!strcasecmp(setting->name, name))
+			return true;
+	}
+	return false;
+}
+
+void options_set(struct options *options, const char *name, const char *value)
+{
+	struct ssf_error error;
+
+	if (!is_link_setting(name) && !settings_set(&options->settings, name, value, &error))
+		complain("%s", error.text);
+	words_add(&options->arguments, "--set");
+	words_add(&options->arguments, format("%s=%s", name, value));
+}
+
+static void read_setting(struct options *options, UNUSED const struct option_row *row, const char *text)
 {
 	const char *sign = strchr(text, '=');
-	struct ssf_error error;
 
 	if (!sign)
 		die("--set needs NAME=VALUE, not '%s'", text);
-	if (!settings_set(&options->settings, arena_text(text, sign - text), sign + 1, &error))
-		die("--set %s: %s", text, error.text);
-	pass_on(options, row, text);
+	options_set(options, arena_text(text, sign - text), sign + 1);
 }
 
 static void read_pixit(struct options *options, UNUSED const struct option_row *row, const char *text)
@@ -131,6 +154,7 @@ static const struct option_row rows[] = {
 	{ "sigcon", "ADDR:PORT", read_text, FIELD(sigcon), "its SigCon server" },
 	{ "link", "KIND", read_link, 0, "our end of the link: ipa, m3ua-client or m3ua-server (ipa)" },
 	{ "unit-name", "NAME", read_text, FIELD(unit_name), "ours, for IPA (scf)" },
+	{ "m3ua-host", "ADDR", read_text, FIELD(m3ua_host), "the client's address (the same as the server's)" },
 	{ "routing-context", "N", read_number, FIELD(routing_context), "for M3UA (0)" },
 	{ "ssf-address", "SCCP", read_address, FIELD(ssf_address), "its address (pc=1,ssn=241)" },
 	{ "scf-address", "SCCP", read_address, FIELD(scf_address), "ours (pc=2,ssn=241)" },
@@ -208,8 +232,8 @@ void options_read(struct options *options, int argc, char **argv)
 
 	*options = (struct options){
 		.unit_name = "scf",
-		.ssf_address = sccp_party_of(1, INAP_SSN),
-		.scf_address = sccp_party_of(2, INAP_SSN),
+		.ssf_address = sccp_party_of(SSF_POINT_CODE, INAP_SSN),
+		.scf_address = sccp_party_of(SCF_POINT_CODE, INAP_SSN),
 		.virtual_clock = true,
 		.timeout_ms = 5000,
 		.settle_ms = 30,
@@ -230,6 +254,21 @@ void options_read(struct options *options, int argc, char **argv)
 	while (++i < argc)
 		words_add(&options->command, argv[i]);
 	check(options);
+}
+
+static uint32_t point_code(const struct sccp_party *party, uint32_t fallback)
+{
+	return sccp_party_point_code(party) < 0 ? fallback : (uint32_t)sccp_party_point_code(party);
+}
+
+uint32_t ssf_point_code(const struct options *options)
+{
+	return point_code(&options->ssf_address, SSF_POINT_CODE);
+}
+
+uint32_t scf_point_code(const struct options *options)
+{
+	return point_code(&options->scf_address, SCF_POINT_CODE);
 }
 
 void options_free(struct options *options)

@@ -32,6 +32,7 @@ struct options {
 	const char *inap, *sigcon;
 	enum link_kind link;
 	const char *unit_name;
+	const char *m3ua_host; /* the end of the association that `inap` does not name */
 	int64_t routing_context;
 	struct sccp_party ssf_address, scf_address;
 	const char *manager; /* a program that does what test control would */
@@ -60,6 +61,14 @@ struct options {
 void options_read(struct options *options, int argc, char **argv);
 void options_free(struct options *options);
 void options_print_help(void);
+/* Notes a setting of the SSF, and has an ssfd of ours started with it. Complains of a bad one. */
+void options_set(struct options *options, const char *name, const char *value);
+/* Whether it is a setting of ssfd's link, which the engine's table does not know. */
+bool is_link_setting(const char *name);
+
+/* For an address that has none, that of the default address. */
+uint32_t ssf_point_code(const struct options *options);
+uint32_t scf_point_code(const struct options *options);
 
 /* Whether the identifier, or the fault, is among those asked for. */
 bool words_match(const struct words *patterns, const char *name);
