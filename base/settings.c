@@ -47,6 +47,11 @@ static bool read_SECONDS(const char *text, const char *range, void *field)
 	       *ms <= max;
 }
 
+bool settings_read_seconds(const char *text, int64_t *ms)
+{
+	return read_SECONDS(text, "0.001..86400", ms);
+}
+
 #define SYNTAX_SWITCH(range) "yes|no"
 static bool read_SWITCH(const char *text, UNUSED const char *range, void *field)
 {

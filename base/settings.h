@@ -80,4 +80,7 @@ void settings_each(const struct settings *settings, void (*visit)(void *user, co
 /* The value of a family's member, or NULL. */
 const char *family_get(const struct family_member *family, const char *key);
 
+/* For a service to read a member that is from 0.001 to 86400 seconds. */
+bool settings_read_seconds(const char *text, int64_t *ms);
+
 #define OCTETS_OF(value) ((struct octets){ (value).data, (value).length })

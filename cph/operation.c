@@ -229,9 +229,20 @@ static bool decode_argument(struct op *op, struct octets encoded, void **argumen
 	return !fault || op_refuse_fault(op, fault, why.text);
 }
 
+static bool passes_screening(struct op *op)
+{
+	for_each_service(op->cph, i, screen) {
+		if (!op->cph->services[i]->screen(op))
+			return false;
+	}
+	return true;
+}
+
 static void serve(struct op *op, const struct op_handler *handler)
 {
 	op->states = handler->states;
+	if (op->csa && !passes_screening(op))
+		return;
 	if (!(op->states & (op->csa ? IN_ANY_CALL : IN_IDLE))) {
 		op_refuse(op, ERR_unexpectedComponentSequence,
 			  op->csa ? "it does not belong in a call's dialogue" : "the dialogue has no call");

@@ -76,6 +76,9 @@ struct service {
 	/* The step has come to rest and sent its messages. True if the service has something to follow them. */
 	bool (*follow_up)(void *state);
 
+	/* Sees every operation of a call's dialogue before its handler does. False if it has refused. */
+	bool (*screen)(struct op *op);
+
 	/* Every party, as its signalling comes and goes. It is `info`'s called number if port->is_called. */
 	void (*port_opened)(void *state, const struct port *port, const struct call_info *info);
 	void (*port_closed)(void *state, const struct port *port);

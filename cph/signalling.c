@@ -128,7 +128,7 @@ struct leg *leg_beyond(const struct leg *leg)
 {
 	const struct port *port = leg->port;
 
-	return port && !port->endpoint && port->twin ? port->twin->user : NULL;
+	return port && !port->endpoint && port->twin && port->twin->receive == receive ? port->twin->user : NULL;
 }
 
 struct leg *half_call_new(struct cph *cph, struct call *call, enum half half, struct port *port,

@@ -15,7 +15,7 @@ static const char *check_leg(const struct leg *leg, const struct segment *segmen
 	REQUIRE(leg->segment == segment && leg->csa == csa && !leg->dropped);
 	REQUIRE(csa_leg(csa, leg->id) == leg && !csa_future_leg(csa, leg->id));
 	REQUIRE(!leg->port || leg->port->user == leg);
-	REQUIRE(!leg->port || leg->port->endpoint || (leg_beyond(leg) && leg_beyond(leg_beyond(leg)) == leg));
+	REQUIRE(!leg->port || leg->port->endpoint || (leg->port->twin && leg->port->twin->twin == leg->port));
 	REQUIRE(leg->port || leg->waiting || timer_running(&leg->timer));
 	REQUIRE(!leg->waiting || segment->outstanding || !llist_empty(&leg->attachments));
 	REQUIRE(!leg_armed(leg) || csa_dialogue(csa));
