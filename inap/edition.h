@@ -25,6 +25,8 @@ struct edition_rules {
 	bool needs_leg_for_either_party;
 	/* InitiateCallAttempt may only open a dialogue, never add to a call. */
 	bool one_attempt_per_dialogue;
+	/* A party can be connected to a resource only while its call waits for instructions, not in Monitoring. */
+	bool resources_only_when_waiting;
 };
 
 extern const struct edition_rules editions[EDITION_COUNT];
