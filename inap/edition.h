@@ -27,6 +27,12 @@ struct edition_rules {
 	bool one_attempt_per_dialogue;
 	/* A party can be connected to a resource only while its call waits for instructions, not in Monitoring. */
 	bool resources_only_when_waiting;
+	/* Cancel by invoke id is only for user interaction: rejected without a call, and of nothing else in one. */
+	bool cancels_only_interaction;
+	/* ApplyCharging must ask for its report, with sendCalculationToSCPIndication. */
+	bool needs_send_calculation;
+	/* FurnishChargingInformation is out of sequence in Monitoring. */
+	bool furnishes_only_when_waiting;
 };
 
 extern const struct edition_rules editions[EDITION_COUNT];
