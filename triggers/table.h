@@ -16,9 +16,9 @@
 
 /* A trigger in little more room than its digits need. */
 struct trigger_entry {
-	struct hash_node by_id; /* its key is the id */
-	struct hash_node by_criteria;
+	struct hash_node by_id;		/* its key is the id */
 	struct hash_node by_subscriber; /* if it has one */
+	struct hash_node by_criteria;	/* last, so that matching touches one stretch of memory */
 	int32_t service_key;
 	uint8_t dp;
 	uint8_t cause;

@@ -29,7 +29,7 @@ enum ssf_db_state {
 struct ssf_db *ssf_db_open(const char *path, struct ssf_error *error);
 /* Loads the triggers into one engine, in place of those that it has, and stores its changes from then on. */
 bool ssf_db_attach(struct ssf_db *db, struct ssf *ssf, struct ssf_error *error);
-/* Gives the engine what others have changed, for a few milliseconds at most. Not to be called from a callback. */
+/* Gives the engine what others have changed, working for about 5 ms at a time. Not to be called from a callback. */
 enum ssf_db_state ssf_db_poll(struct ssf_db *db, struct ssf_error *error);
 /* Detaches from the engine, so it comes before ssf_free(). NULL will do. */
 void ssf_db_close(struct ssf_db *db);
