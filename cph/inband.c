@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cph/inband.h"
 
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -9,7 +8,6 @@
 #include "base/text.h"
 
 #define MAX_KEYS 8
-#define MAX_MESSAGE_SECONDS 86400
 
 /* The keys of an announcement, while they are being written. The text has room for any that fits an argument. */
 struct keys {
@@ -98,14 +96,8 @@ static const long *element_of(const MessageID_t *message, int index)
 
 bool announcement_length_from_text(const char *text, int64_t *ms)
 {
-	char *end;
-	double seconds = strtod(text, &end);
-
 	*ms = -1;
-	if (end == text || *end || !(seconds >= 0.001 && seconds <= MAX_MESSAGE_SECONDS))
-		return !strcasecmp(text, "none");
-	*ms = (int64_t)(seconds * 1000 + 0.5);
-	return true;
+	return !strcasecmp(text, "none") || settings_read_seconds(text, ms);
 }
 
 /* -1 if there is no such message. */

@@ -18,6 +18,13 @@ struct announcement {
 /* The seconds of a member of the catalogue, as ms; -1 for "none". False if the text is neither. */
 bool announcement_length_from_text(const char *text, int64_t *ms);
 
+static inline InformationToSend_t information_of_message(long id)
+{
+	return (InformationToSend_t){ .present = InformationToSend_PR_inbandInfo,
+				      .choice.inbandInfo.messageID = { .present = MessageID_PR_elementaryMessageID,
+								       .choice.elementaryMessageID = id } };
+}
+
 /* Whether the catalogue has each of its messages. */
 bool announcement_known(const struct settings *settings, const InformationToSend_t *information);
 /* For free(); NULL without memory. A message that is not known takes no time. */

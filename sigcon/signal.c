@@ -38,6 +38,7 @@ const struct signal_info signal_infos[SIGNAL_COUNT] = {
 		{ "digits", KEY_DIGITS, false, 1, 0, NULL },
 		{ "text", KEY_TEXT, false, 1, 255, NULL },
 		{ "played", KEY_SWITCH, false, 0, 0, NULL },
+		{ "modem", KEY_SWITCH, false, 0, 0, NULL },
 		{ "recorded", KEY_NUMBER, false, 1, INT32_MAX, NULL },
 		{ "usi", KEY_HEX, false, 1, 255, NULL },
 		{ "service", KEY_TEXT, false, 1, 2 * 255, NULL } } },
@@ -46,6 +47,14 @@ const struct signal_info signal_infos[SIGNAL_COUNT] = {
 	[SIGNAL_TOPOLOGY]    = { NULL, "TopologyReq", ON_ANY_LEG, { REF } },
 };
 // clang-format on
+
+bool signal_says(const struct signal *signal, const char *key)
+{
+	const char *value = signal_get(signal, key);
+	bool on;
+
+	return value && text_to_switch(value, &on) && on;
+}
 
 static bool check_value(const struct signal_key *key, const char *value, struct ssf_error *error)
 {

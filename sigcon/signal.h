@@ -45,6 +45,9 @@ static inline const char *signal_get(const struct signal *signal, const char *ke
 	return ssf_primitive_get(&signal->keys, key);
 }
 
+/* Whether a key that is a switch is there and on. */
+bool signal_says(const struct signal *signal, const char *key);
+
 enum key_syntax {
 	KEY_NUMBER, /* from `min` to `max` */
 	KEY_SWITCH,
@@ -75,7 +78,7 @@ struct signal_info {
 	const char *in;	 /* the primitive's name towards the SSF, or NULL */
 	const char *out; /* and from it */
 	unsigned int needs;
-	struct signal_key keys[8]; /* of the incoming primitive; SetupInd also has those of call_info.h */
+	struct signal_key keys[10]; /* of the incoming primitive; SetupInd also has those of call_info.h */
 };
 
 /* Indexed by enum signal_type. */

@@ -4,4 +4,9 @@
 
 #include "cph/service.h"
 
+/* The service's state. */
+struct srf {
+	long last_recording; /* the id that we gave it */
+};
+
 extern const struct service srf_service;
