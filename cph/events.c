@@ -158,6 +158,15 @@ static void disarm(struct leg *leg, enum dp dp)
 		leg_disarm(partner, dp_disarms_partner(dp));
 }
 
+/* Once the caller has left, nothing remains to be said about an attempt that waits with no call out. */
+static bool makes_a_request_lapse(const struct leg *leg)
+{
+	const struct leg *partner = leg_partner(leg);
+
+	return leg->is_calling && !leg->port && partner && partner->waiting && !partner->port &&
+	       leg->segment->outstanding;
+}
+
 bool leg_report_event(struct leg *leg)
 {
 	enum dp dp = leg->bcsm.dp;
@@ -179,7 +188,9 @@ bool leg_report_event(struct leg *leg)
 
 	leg->reported = edp.armed_on;
 	leg->waiting = edp.is_request;
-	if (edp.is_request)
-		segment_request(leg->segment, false);
-	return edp.is_request;
+	if (!edp.is_request)
+		return false;
+	leg->segment->outstanding -= makes_a_request_lapse(leg);
+	segment_request(leg->segment, false);
+	return true;
 }

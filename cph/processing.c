@@ -235,10 +235,24 @@ static void give_up(struct leg *leg, uint8_t cause)
 
 static void run(struct leg *leg, enum bcsm_event event);
 
+/* Whether an SCF of a half nearer the caller has an application timer running for this attempt. */
+static bool is_timed_earlier(const struct leg *leg)
+{
+	while ((leg = leg_partner(leg)) && leg->is_calling && (leg = leg_beyond(leg)) && !leg->answered) {
+		if (leg->arming.no_answer_ms >= 0 && timer_running(&leg->timer))
+			return true;
+	}
+	return false;
+}
+
 static void no_answer_timer_expired(struct timer *timer)
 {
 	struct leg *leg = container_of(timer, struct leg, timer);
 
+	if (leg->arming.no_answer_ms < 0 && is_timed_earlier(leg)) {
+		start_timer(leg, settings_of(leg)->no_answer_timer, no_answer_timer_expired);
+		return;
+	}
 	give_up(leg, CAUSE_NO_ANSWER);
 	leg->deferred_count = 0;
 	run(leg, EV_NO_ANSWER);

@@ -78,10 +78,13 @@ static void dialogue_lost(struct dialogue_user *user)
 	csa_unrelate(csa);
 	/* A call that is continued may meet another trigger, and so be waiting again. */
 	while (!csa_dialogue(csa) && (segment = waiting_segment(csa))) {
+		/* An attempt that the SCF initiated has no party to be continued for. */
+		bool releases = csa->handling == HANDLING_RELEASE || !segment_joined_count(segment);
+
 		runtime->counters.default_handlings++;
 		LOG_SEGMENT(segment, NOTICE, "no instructions will come; default handling %s it",
-			    csa->handling == HANDLING_RELEASE ? "releases" : "continues");
-		if (csa->handling == HANDLING_RELEASE)
+			    releases ? "releases" : "continues");
+		if (releases)
 			segment_release(segment, csa->handling_cause);
 		else
 			segment_resume(segment);

@@ -171,8 +171,14 @@ void segment_hold(struct segment *segment)
 
 void segment_use_resource(struct segment *segment, enum resource_use resource)
 {
+	struct leg *leg;
+
 	segment->resource = resource;
 	enter_state(segment, false);
+	if (resource == RESOURCE_NONE)
+		return;
+	for_each_leg(leg, segment)
+		leg_notify(leg, LEG_AT_RESOURCE);
 }
 
 void segment_heard_from_scf(struct segment *segment)

@@ -9,9 +9,10 @@
 #include "cph/operation.h"
 
 enum leg_event {
-	LEG_PLACED,   /* its party is being called; again for each further route or Connect */
-	LEG_ANSWERED, /* a called party has answered, or a calling party has been sent the answer */
-	LEG_MOVED,    /* to another segment, or with its segment to another CSA */
+	LEG_PLACED,	 /* its party is being called; again for each further route or Connect */
+	LEG_ANSWERED,	 /* a called party has answered, or a calling party has been sent the answer */
+	LEG_AT_RESOURCE, /* its segment has been connected to a resource or a temporary connection */
+	LEG_MOVED,	 /* to another segment, or with its segment to another CSA */
 	/*
 	 * Its share in the call, or the attempt, is over, and `cause` is set. This comes before an event report that
 	 * asks for instructions and after one that does not, which is the order that other reports must keep.

@@ -50,6 +50,11 @@ const struct walk_operation walk_operations[] = {
 	{ OP_disconnectLeg, 3 }, { OP_moveCallSegments, 14 }, { OP_releaseCall, 1 }, { OP_collectInformation, 6 },
 	{ OP_callInformationRequest, 3 }, { OP_resetTimer, 2 }, { OP_cancel, 2 }, { OP_activityTest, 1 },
 	{ OP_selectFacility, 1 },
+	{ OP_connectToResource, 6 }, { OP_establishTemporaryConnection, 3 }, { OP_disconnectForwardConnection, 6 },
+	{ OP_disconnectForwardConnectionWithArgument, 8 }, { OP_playAnnouncement, 6 },
+	{ OP_promptAndCollectUserInformation, 6 }, { OP_promptAndReceiveMessage, 3 }, { OP_scriptRun, 6 },
+	{ OP_scriptInformation, 6 }, { OP_scriptClose, 6 }, { OP_requestReportUTSI, 1 }, { OP_sendSTUI, 1 },
+	{ OP_requestEveryStatusChangeReport, 1 }, { OP_requestFirstStatusMatchReport, 1 },
 };
 // clang-format on
 const size_t walk_operation_count = ARRAY_SIZE(walk_operations);
@@ -163,6 +168,9 @@ static void signal_party(struct walk *walk, struct terminal *party)
 		"AddressEndInd",
 		"DataInd digits=1",
 		"DataInd digits=234#",
+		"DataInd played=1",
+		"DataInd recorded=1",
+		"DataInd usi=01",
 		"ApmInd hex=0500",
 	};
 
