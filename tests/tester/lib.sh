@@ -10,12 +10,13 @@ tp() {
 	printf '\t%s\n' "$@" >>t.tp
 }
 
-# start_ssfd OPTION...: sets ssfd_pid, and `remote` to the options that reach it.
+# start_ssfd OPTION...: sets ssfd_pid, and `remote` to the options that reach it. A config file names its own link.
 start_ssfd() {
 	local ready inap sigcon
 	rm -f ready
 	mkfifo ready
-	ssfd --inap 127.0.0.1:0 --sigcon 127.0.0.1:0 --vty none "$@" >ready 2>>ssfd.log &
+	[[ " $* " == *" -c "* ]] || set -- --inap 127.0.0.1:0 "$@"
+	ssfd --sigcon 127.0.0.1:0 --vty none "$@" >ready 2>>ssfd.log &
 	ssfd_pid=$!
 	trap stop_ssfd EXIT
 	read -r ready <ready
