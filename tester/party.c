@@ -14,7 +14,7 @@ struct leg {
 	struct channel channel;
 	unsigned int connection;
 	const char *ref;
-	const char *hears; /* refs, by the last TopologyReq */
+	const struct value *topology; /* the keys of the last TopologyReq */
 };
 
 static struct leg *as_leg(const struct channel *channel)
@@ -55,7 +55,7 @@ static struct leg *new_leg(struct run *run, unsigned int connection, const char 
 {
 	struct leg *leg = NEW(struct leg);
 
-	*leg = (struct leg){ .connection = connection, .ref = format("%s", ref), .hears = "" };
+	*leg = (struct leg){ .connection = connection, .ref = format("%s", ref), .topology = &value_null };
 	add_channel(run, &leg->channel, CHANNEL_LEG);
 	return leg;
 }
@@ -276,15 +276,13 @@ void party_receive(void *user, unsigned int connection, const struct ssf_primiti
 		leg = NULL;
 	else if (ref && (!leg || (leg->channel.has_ended && !strcasecmp(name, "SetupReq"))))
 		leg = new_leg(run, connection, ref);
-	if (leg && !strcasecmp(name, "TopologyReq")) {
-		const char *hears = ssf_primitive_get(primitive, "hears");
-
-		leg->hears = format("%s", hears ? hears : "");
-		return;
-	}
 	for (size_t i = 0; i < primitive->count; i++)
 		value_add(record, format("%s", primitive->params[i].key),
 			  value_word(format("%s", primitive->params[i].value)));
+	if (leg && !strcasecmp(name, "TopologyReq")) {
+		leg->topology = record;
+		return;
+	}
 	detail = keys_for_people(record);
 	value_add(record, ".name", value_word(name));
 	channel = leg ? &leg->channel : connection_channel(run, connection);
@@ -348,11 +346,59 @@ const struct value *party_ref(struct run *run, const char *party)
 	return leg ? value_word(leg->ref) : &value_unknown;
 }
 
+static const char *topology_key(const struct leg *leg, const char *key, const char *fallback)
+{
+	const struct value *value = value_get(leg->topology, key);
+
+	return value ? value->text : fallback;
+}
+
+static bool share_group(const struct leg *a, const struct leg *b)
+{
+	const char *group = topology_key(a, "group", "0");
+
+	return strcmp(group, "0") != 0 && !strcmp(group, topology_key(b, "group", "0"));
+}
+
+static void add_heard(struct value *heard, const struct leg *other)
+{
+	if (!other->channel.has_ended)
+		value_add(heard, NULL, value_word(channel_name(&other->channel)));
+}
+
+/* Whom the leg hears: by `hears` on its own connection, by `group` on others. NULL if its keys contradict each other.
+ */
+static const struct value *parties_heard(const struct run *run, const struct leg *leg)
+{
+	struct value *heard = value_new(VALUE_LIST);
+	char ref[NUMBER_TEXT_SIZE];
+	size_t count = 0;
+
+	for (const char *refs = topology_key(leg, "hears", ""); text_next_item(&refs, ref, sizeof(ref)); count++) {
+		const struct leg *other = find_leg(run, leg->connection, ref);
+
+		if (!other || (!other->channel.has_ended && !share_group(leg, other)))
+			return NULL;
+		add_heard(heard, other);
+	}
+	for (const struct channel *channel = run->channels; channel; channel = channel->next) {
+		const struct leg *other = as_leg(channel);
+
+		if (other && other->connection != leg->connection && !channel->has_ended && share_group(leg, other)) {
+			add_heard(heard, other);
+			count++;
+		}
+	}
+	if (strcmp(topology_key(leg, "others", "0"), format("%zu", count)) != 0 || (!count && share_group(leg, leg)))
+		return NULL;
+	return heard;
+}
+
 bool check_hearing(struct run *run, const char *party, const struct value *others)
 {
 	const struct leg *leg = as_leg(bound_channel(run, party));
-	struct value *wanted = value_new(VALUE_LIST), *heard = value_new(VALUE_LIST);
-	char ref[NUMBER_TEXT_SIZE];
+	struct value *wanted = value_new(VALUE_LIST);
+	const struct value *heard;
 
 	if (!run->iut)
 		return true;
@@ -364,12 +410,12 @@ bool check_hearing(struct run *run, const char *party, const struct value *other
 		if (!other || (other != &leg->channel && !other->has_ended))
 			value_add(wanted, NULL, others->members[i].value);
 	}
-	for (const char *refs = leg->hears; text_next_item(&refs, ref, sizeof(ref));) {
-		const struct leg *other = find_leg(run, leg->connection, ref);
-
-		if (!other || !other->channel.has_ended)
-			value_add(heard, NULL, value_word(other ? channel_name(&other->channel) : format("%s", ref)));
-	}
+	heard = parties_heard(run, leg);
+	if (!heard)
+		return failed(
+			run,
+			"expected %s to hear %s\n  but its last %s does not agree with itself, or with the others'",
+			party, value_format(wanted), line_text("TopologyReq", leg->topology));
 	return matches(value_of_one(VALUE_RECORD, "unordered", wanted), heard) ||
 	       failed(run, "expected %s to hear %s\n  but it hears %s", party, value_format(wanted),
 		      value_format(heard));
