@@ -117,7 +117,7 @@ static void put_value(struct random *random, const struct inap_type *type, uint3
 		put_string(random, type, tag, writer);
 		break;
 	case INAP_CHOICE:
-		put_field(random, &type->fields[random_below(random, type->count)], writer);
+		put_field(random, &type->fields[is(type, "Code") ? 0 : random_below(random, type->count)], writer);
 		break;
 	case INAP_SEQUENCE:
 		opened = ber_open(writer, tag);

@@ -47,14 +47,14 @@ struct walk {
 const struct walk_operation walk_operations[] = {
 	{ OP_connect, 20 }, { OP_continue, 12 }, { OP_continueWithArgument, 24 }, { OP_requestReportBCSMEvent, 30 },
 	{ OP_initiateCallAttempt, 6 }, { OP_splitLeg, 14 }, { OP_moveLeg, 14 }, { OP_mergeCallSegments, 14 },
-	{ OP_disconnectLeg, 3 }, { OP_moveCallSegments, 14 }, { OP_releaseCall, 1 }, { OP_collectInformation, 6 },
+	{ OP_disconnectLeg, 3 }, { OP_moveCallSegments, 14 }, { OP_releaseCall, 1 }, { OP_collectInformation, 24 },
 	{ OP_callInformationRequest, 3 }, { OP_resetTimer, 2 }, { OP_cancel, 2 }, { OP_activityTest, 1 },
 	{ OP_selectFacility, 1 },
 	{ OP_connectToResource, 6 }, { OP_establishTemporaryConnection, 3 }, { OP_disconnectForwardConnection, 6 },
 	{ OP_disconnectForwardConnectionWithArgument, 8 }, { OP_playAnnouncement, 6 },
-	{ OP_promptAndCollectUserInformation, 6 }, { OP_promptAndReceiveMessage, 3 }, { OP_scriptRun, 6 },
-	{ OP_scriptInformation, 6 }, { OP_scriptClose, 6 }, { OP_requestReportUTSI, 1 }, { OP_sendSTUI, 1 },
-	{ OP_requestEveryStatusChangeReport, 1 }, { OP_requestFirstStatusMatchReport, 1 },
+	{ OP_promptAndCollectUserInformation, 6 }, { OP_promptAndReceiveMessage, 3 }, { OP_scriptRun, 12 },
+	{ OP_scriptInformation, 16 }, { OP_scriptClose, 12 }, { OP_requestReportUTSI, 1 }, { OP_sendSTUI, 1 },
+	{ OP_requestEveryStatusChangeReport, 1 },
 };
 // clang-format on
 const size_t walk_operation_count = ARRAY_SIZE(walk_operations);
@@ -403,6 +403,11 @@ static void configure(struct walk *walk)
 		{ "no-answer-timer", "5", 20 },
 		{ "suspend-timer", "3", 50 },
 		{ "extension-type", "1", 10 },
+		{ "script.0", "wait; play 1; event; wait; event", 100 },
+		{ "script.1", "wait; collect 1 1; event; wait", 100 },
+		{ "assist-prefixes", "5", 20 },
+		{ "hand-off-prefixes", "4", 20 },
+		{ "peripheral-prefixes", "3", 40 },
 	};
 	struct ssf_trigger trigger = { .active = true };
 
