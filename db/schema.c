@@ -53,12 +53,33 @@ static const char triggers_1[] =
 	"  INSERT INTO trigger_changes (trigger_id) VALUES (old.id);\n"
 	"END;\n";
 
+/* clang-format off */
+static const char call_records_1[] =
+	"CREATE TABLE call_records (\n"
+	"  id INTEGER PRIMARY KEY AUTOINCREMENT,\n"
+	"  call INTEGER NOT NULL,\n"
+	"  leg INTEGER NOT NULL,\n"
+	"  party_to_charge INTEGER NOT NULL,\n"
+	"  calling TEXT NOT NULL,\n"
+	"  called TEXT NOT NULL,\n"
+	"  started INTEGER,\n"
+	"  ended INTEGER,\n"
+	"  duration_ms INTEGER NOT NULL,\n"
+	"  cause INTEGER NOT NULL,\n"
+	"  cost INTEGER,\n"
+	"  currency INTEGER,\n"
+	"  pulses INTEGER,\n"
+	"  indicators TEXT NOT NULL\n"
+	");\n";
+/* clang-format on */
+
 /* Each step belongs to the version that it leads to. The steps of a released version never change. */
 static const struct {
 	int version;
 	const char *sql;
 } steps[] = {
 	{ 1, triggers_1 },
+	{ 1, call_records_1 },
 };
 
 #define NEWEST_VERSION (steps[ARRAY_SIZE(steps) - 1].version)

@@ -34,14 +34,32 @@ CREATE TABLE trigger_changes (
   trigger_id INTEGER NOT NULL,
   time INTEGER NOT NULL DEFAULT (strftime('%s'))
 );
-INSERT INTO trigger_changes VALUES(1,1,1797750262);
-INSERT INTO trigger_changes VALUES(2,2,1797750263);
-INSERT INTO trigger_changes VALUES(3,3,1797750263);
-INSERT INTO trigger_changes VALUES(4,4,1797750263);
-INSERT INTO trigger_changes VALUES(5,2,1797750263);
-INSERT INTO trigger_changes VALUES(6,4,1797750263);
+INSERT INTO trigger_changes VALUES(1,1,1797751968);
+INSERT INTO trigger_changes VALUES(2,2,1797751968);
+INSERT INTO trigger_changes VALUES(3,3,1797751968);
+INSERT INTO trigger_changes VALUES(4,4,1797751968);
+INSERT INTO trigger_changes VALUES(5,2,1797751968);
+INSERT INTO trigger_changes VALUES(6,4,1797751968);
+CREATE TABLE call_records (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  call INTEGER NOT NULL,
+  leg INTEGER NOT NULL,
+  party_to_charge INTEGER NOT NULL,
+  calling TEXT NOT NULL,
+  called TEXT NOT NULL,
+  started INTEGER,
+  ended INTEGER,
+  duration_ms INTEGER NOT NULL,
+  cause INTEGER NOT NULL,
+  cost INTEGER,
+  currency INTEGER,
+  pulses INTEGER,
+  indicators TEXT NOT NULL
+);
+INSERT INTO call_records VALUES(1,1,2,1,'030123','0800123',NULL,NULL,0,17,NULL,NULL,NULL,'');
 DELETE FROM sqlite_sequence;
 INSERT INTO sqlite_sequence VALUES('triggers',4);
+INSERT INTO sqlite_sequence VALUES('call_records',1);
 CREATE TRIGGER log_insert AFTER INSERT ON triggers BEGIN
   INSERT INTO trigger_changes (trigger_id) VALUES (new.id);
 END;
