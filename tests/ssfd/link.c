@@ -89,7 +89,7 @@ static void long_messages_go_in_segments_both_ways(void)
 	uint32_t id = call_scf(&daemon, 1);
 	struct sccp_message first, last;
 
-	for (size_t i = 0; i < 2; i++)
+	for (size_t i = 0; i < 3; i++)
 		send_segment(&daemon, tcap_activity_tests(id, 48), 1, i);
 	first = sccp_receive(daemon.scf);
 	CHECK(first.type == SCCP_UDT && first.data.length == 255);
