@@ -32,8 +32,12 @@ bool osmocom_init(struct ssf_error *error)
 	if (done)
 		return true;
 	signal(SIGPIPE, SIG_IGN);
-	if (!osmo_log_info && osmo_init_logging2(NULL, &no_categories) < 0)
-		return fail(error, "libosmocore's logging cannot start");
+	if (!osmo_log_info) {
+		if (osmo_init_logging2(NULL, &no_categories) < 0)
+			return fail(error, "libosmocore's logging cannot start");
+		log_set_use_color(osmo_stderr_target, 0);
+		log_set_log_level(osmo_stderr_target, LOGL_ERROR);
+	}
 	if (!tall_vty_ctx)
 		vty_init(&application);
 	if (osmo_ss7_init() < 0)

@@ -42,6 +42,9 @@ int ssf_sigtran_go_parent(struct vty *vty)
 	} else if (vty->node == L_CS7_ASP_NODE) {
 		struct osmo_ss7_asp *asp = vty->index;
 
+		/* The library would unlink this, never having linked it, when it frees a server's ASP. */
+		if (!asp->siblings.next)
+			INIT_LLIST_HEAD(&asp->siblings);
 		/* Without a layer manager, an M3UA ASP never asks to become active. */
 		if (asp->cfg.proto == OSMO_SS7_ASP_PROT_M3UA && asp->cfg.role == OSMO_SS7_ASP_ROLE_ASP)
 			osmo_ss7_asp_use_default_lm(asp, LOGL_DEBUG);

@@ -8,6 +8,7 @@
 
 #include <osmocom/core/rate_ctr.h>
 #include <osmocom/core/select.h>
+#include <osmocom/core/signal.h>
 #include <osmocom/core/stats.h>
 #include <osmocom/core/talloc.h>
 #include <osmocom/vty/command.h>
@@ -23,6 +24,7 @@
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 
 #define DEFAULT_PORT 4391
+#define MAX_SESSIONS 16
 /* The VTY holds all of an answer in memory. */
 #define MAX_SHOWN_LINES 10000
 
@@ -272,11 +274,35 @@ void commands_init(struct ssfd *daemon)
 	install_element(ENABLE_NODE, &release_call_cmd);
 }
 
+static int (*library_accept)(struct osmo_fd *listener, unsigned int what);
+static int sessions;
+
+/* The library sets no limit, and would take the descriptors that calls need. */
+static int accept_session(struct osmo_fd *listener, unsigned int what)
+{
+	int refused;
+
+	if (sessions < MAX_SESSIONS) {
+		sessions += !library_accept(listener, what);
+	} else if ((refused = accept(listener->fd, NULL, NULL)) >= 0) {
+		LOGP(DMAIN, LOGL_NOTICE, "refused a VTY connection: there are %d already\n", MAX_SESSIONS);
+		close(refused);
+	}
+	return 0;
+}
+
+static int session_event(unsigned int subsystem, unsigned int signal, void *user, void *data)
+{
+	sessions -= signal == S_VTY_EVENT && ((const struct vty_signal_data *)data)->event == VTY_CLOSED;
+	return 0;
+}
+
 /* The library keeps its socket to itself, but a new descriptor is always the lowest that is free. */
 bool commands_listen(struct ssfd *daemon, int *listener, struct ssf_error *error)
 {
 	const char *option = daemon->options.vty;
 	struct address address = { .port = vty_get_bind_port(DEFAULT_PORT) };
+	struct osmo_fd *watched;
 
 	*listener = -1;
 	if (option && !strcmp(option, "none"))
@@ -289,5 +315,10 @@ bool commands_listen(struct ssfd *daemon, int *listener, struct ssf_error *error
 	if (telnet_init_dynif(NULL, NULL, address.host, address.port) < 0)
 		return refuse(error, "cannot listen for the VTY on %s:%u: %s", address.host, address.port,
 			      strerror(errno));
-	return true;
+	watched = osmo_fd_get_by_fd(*listener);
+	if (!watched)
+		return refuse(error, "cannot find the VTY's socket");
+	library_accept = watched->cb;
+	watched->cb = accept_session;
+	return !osmo_signal_register_handler(SS_L_VTY, session_event, NULL) || refuse(error, "out of memory");
 }

@@ -51,6 +51,25 @@ connect_scf() {
 	timeout 10 head -c 24 <&"$scf" >/dev/null
 }
 
+# Prints the payload of the next IPA frame in hex.
+scf_receive() {
+	local header
+	header=$(timeout 10 head -c 3 <&"$scf" | od -An -tx1 | tr -d ' ')
+	[[ $header ]] && head -c $((16#${header:0:4})) <&"$scf" | od -An -v -tx1 | tr -d ' \n'
+}
+
+# scf_send HEX: sends a TCAP message and then a PING, and skips all that comes up to the PONG.
+scf_send() {
+	local data=${1// /} frame
+	printf -v frame '%04xfd090103070b04430100f104430200f1%02x%s0001fe00' $((16 + ${#data} / 2)) $((${#data} / 2)) "$data"
+	# shellcheck disable=SC2001
+	printf '%b' "$(sed 's/../\\x&/g' <<<"$frame")" >&"$scf"
+	while frame=$(scf_receive); do
+		[[ $frame != 01 ]] || return 0
+	done
+	return 1
+}
+
 # Reads up to the VTY's next prompt, and sets vty_output and vty_prompt.
 vty_read() {
 	local LC_ALL=C character text=

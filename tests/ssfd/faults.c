@@ -196,6 +196,19 @@ static void connections_beyond_the_limits_are_refused(void)
 	monitor_call(&daemon, 1);
 	for (size_t i = 0; i < 64; i++)
 		close(fds[i]);
+	for (int round = 0; round < 2; round++) {
+		char greeting;
+
+		for (size_t i = 0; i <= 16; i++) {
+			fds[i] = tcp_connect(daemon.vty_port);
+			CHECK(read(fds[i], &greeting, 1) == (i < 16));
+		}
+		for (size_t i = 0; i <= 16; i++) {
+			shutdown(fds[i], SHUT_WR);
+			CHECK(tcp_closed_by_peer(fds[i]));
+			close(fds[i]);
+		}
+	}
 	for (size_t i = 0; i < 800; i++)
 		fds[i] = tcp_connect(daemon.sigcon_port);
 	CHECK_TEXT(line_receive(fds[799]), "Error reason=\"there are 800 connections already\"");

@@ -54,6 +54,7 @@ static void become_active(void)
 
 	fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, IPPROTO_SCTP);
 	setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){ .tv_sec = 10 }, sizeof(struct timeval));
+	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &(struct timeval){ .tv_sec = 10 }, sizeof(struct timeval));
 	setsockopt(fd, IPPROTO_SCTP, SCTP_NODELAY, &(int){ 1 }, sizeof(int));
 	if (connect(fd, (const struct sockaddr *)&address, sizeof(address)))
 		bail_out("connect: %s", strerror(errno));
@@ -101,22 +102,24 @@ static void a_long_message_gets_one_error(void)
 	the_link_works();
 }
 
-/* Unbounded, the answers would take 60 MB. */
+/* Unbounded, the answers would take 10 MB. */
 static void a_peer_that_stops_reading_takes_bounded_memory(void)
 {
 	long before = daemon_peak_kib(&ssfd);
 	int beats = 0;
 
-	for (int i = 0; i < 25000; i++)
-		m3ua_send(DATA CONTEXT TEST, 0);
+	for (int i = 0; i < 5000; i++) {
+		if (!m3ua_send(DATA CONTEXT TEST, 0))
+			bail_out("message %d: %s", i, strerror(errno));
+	}
 	CHECK(daemon_counter(&ssfd, "link:congested") > 0);
 	CHECK(starts(ask(ssfd.sigcon, "SetupInd ref=1 called=8001"), "ReleaseReq ref=1 "));
 	/* The library answers a heartbeat by itself. */
-	while (beats < 25000 && m3ua_send(BEAT, 0))
+	while (beats < 5000 && m3ua_send(BEAT, 0))
 		beats++;
-	CHECK(beats < 25000 && daemon_logged("the peer sends and does not read"));
+	CHECK(beats < 5000 && daemon_logged("the peer sends and does not read"));
 	printf("# it grew by %ld KiB\n", daemon_peak_kib(&ssfd) - before);
-	CHECK(daemon_peak_kib(&ssfd) - before < 8 * 1024);
+	CHECK(daemon_peak_kib(&ssfd) - before < 3 * 1024);
 	close(fd);
 	become_active();
 	the_link_works();
@@ -125,7 +128,7 @@ static void a_peer_that_stops_reading_takes_bounded_memory(void)
 int main(void)
 {
 	ssfd = daemon_launch("ulimit -d 32768",
-			     "--config \"$SRCDIR/examples/m3ua-server.cfg\" --set max-link-queue=2048");
+			     "--config \"$SRCDIR/examples/m3ua-server.cfg\" --set max-link-queue=256");
 	become_active();
 	RUN(the_link_works);
 	RUN(short_parameters_get_an_error);
