@@ -50,6 +50,8 @@ void prepare(struct options *options, struct suite *suite, int argc, char **argv
 		suite_read(suite, own);
 	if (suite->mistakes)
 		exit(EXIT_TROUBLE);
+	if (!suite->tps)
+		fputs("ssf-tester: these files hold no TP\n", stderr);
 	keep_matching(suite, &options->patterns);
 	warn_of_unmatched(suite, &options->patterns);
 }

@@ -8,6 +8,7 @@
 #include "tester/complaint.h"
 
 #define TAB_WIDTH 8
+#define NO_BREAK_SPACE "\xc2\xa0"
 
 static const char *const signs[] = { "...", "..", "==", "!=", "<=", ">=", "<", ">", "=", "!",
 				     "?",   "|",  ",",	"(",  ")",  "[",  "]", "{", "}" };
@@ -115,6 +116,10 @@ static void read_sign(struct lexer *lexer)
 
 	while (i < ARRAY_SIZE(signs) && strncmp(lexer->at, signs[i], strlen(signs[i])) != 0)
 		i++;
+	if (!strncmp(lexer->at, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE)))
+		complain("there is a no-break space here; use a plain one");
+	if (!isascii(first))
+		complain("characters outside ASCII, such as curly quotes, can only be in strings and comments");
 	if (i == ARRAY_SIZE(signs))
 		complain(isgraph(first) ? "'%c' has no meaning here" : "the octet 0x%02x has no meaning here", first);
 	cut(lexer, TOKEN_SIGN, 0, strlen(signs[i]), 0);
