@@ -265,6 +265,14 @@ bool serve_initiate_call_attempt(struct op *op)
 
 /* Going back */
 
+/* A count that a number sent en bloc has already can only mean that many more digits (IN636004). */
+static void reopen_dialling(struct dialling *dialling, size_t held)
+{
+	if (!dialling->overlap && dialling->wanted && dialling->wanted <= held)
+		dialling->wanted += held;
+	dialling->open = true;
+}
+
 bool serve_collect_information(struct op *op)
 {
 	const CollectInformationArg_t *arg = op->argument;
@@ -280,7 +288,7 @@ bool serve_collect_information(struct op *op)
 	if (!((leg_armed(calling) | leg_armed(leg)) & (BIT(DP_COLLECTED_INFO) | BIT(DP_ANALYSED_INFORMATION))))
 		return op_refuse(op, ERR_unexpectedComponentSequence, "no event is armed that would report the digits");
 	restart(leg, PIC_COLLECT_INFORMATION);
-	calling->dialling.open = true;
+	reopen_dialling(&calling->dialling, strlen(call_info_number(&leg->info, CALL_CALLED).digits));
 	op->segment = NULL;
 	segment_resume(segment);
 	return true;

@@ -115,6 +115,7 @@ struct arming {
 
 /* Overlap dialling, on a calling leg. */
 struct dialling {
+	bool overlap;	/* the call came in so */
 	bool open;	/* more digits are expected */
 	bool ended;	/* AddressEndInd has come */
 	uint8_t wanted; /* this many digits complete the number; or 0 */

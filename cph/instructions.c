@@ -191,12 +191,29 @@ static enum cancel_outcome cancel_on_legs(const struct llist_head *legs, int inv
 	return CANCEL_NOT_MINE;
 }
 
+static bool is_interacting(const struct csa *csa)
+{
+	const struct segment *segment;
+
+	for_each_segment(segment, csa) {
+		if (segment_state(segment) == CS_WAITING_FOR_END_OF_USER_INTERACTION)
+			return true;
+	}
+	return false;
+}
+
 /* `segment_id` may be NULL, for any segment. */
 static bool cancel_one(struct op *op, int invoke_id, const long *segment_id)
 {
 	enum cancel_outcome outcome = CANCEL_NOT_MINE;
 	struct segment *segment;
 
+	if (dialogue_rules(op->dialogue)->cancels_only_interaction) {
+		if (!op->csa)
+			return op_refuse(op, ERR_unexpectedComponentSequence, "the dialogue has no call");
+		if (!is_interacting(op->csa))
+			outcome = CANCEL_NOT_CANCELLABLE;
+	}
 	if (op->csa) {
 		for_each_segment(segment, op->csa) {
 			if (!outcome && (!segment_id || segment->id == *segment_id))

@@ -80,7 +80,7 @@ static enum bcsm_event await_address(struct leg *leg)
 	struct dialling *dialling = calling ? &calling->dialling : &leg->dialling;
 
 	if (dialling->ended || (dialling->wanted ? digit_count(leg) >= dialling->wanted : !dialling->open)) {
-		*dialling = (struct dialling){ 0 };
+		*dialling = (struct dialling){ .overlap = dialling->overlap };
 		return EV_DONE;
 	}
 	start_timer(leg, settings_of(leg)->inter_digit_timer, inter_digit_timer_expired);

@@ -184,6 +184,7 @@ static void offered(struct sigcon *sigcon, struct port *port, const struct call_
 		call_info_number(info, CALL_CALLING).digits, call_info_number(info, CALL_CALLED).digits);
 	if (overlap && text_to_switch(overlap, &calling->dialling.open) && calling->dialling.open)
 		calling->dialling.wanted = cph->runtime->settings.number_length;
+	calling->dialling.overlap = calling->dialling.open;
 	for_each_service(cph, i, offered) {
 		if (cph->services[i]->offered(cph->service_states[i], calling))
 			return;
