@@ -1,4 +1,284 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "charging/service.h"
+/* The charging service's hooks: which part hears of each operation, leg event and charging message, and in what order.
+ */
+#include <stdlib.h>
 
-const struct service charging_service = { 0 };
+#include "charging/payer.h"
+
+/* Operator-defined octets */
+
+enum charging_octets {
+	OCTETS_AUTO,
+	OCTETS_OPAQUE,
+	OCTETS_STRICT,
+};
+
+static bool are_ours(struct octets octets)
+{
+	struct ber_element first;
+
+	return ber_read_partial(&octets, &first) && inap_type_matches(&inap_type_Charging, first.tag);
+}
+
+bool octets_read(struct op *op, const OCTET_STRING_t *octets, Charging_PR expected, Charging_t **ours)
+{
+	const struct inap_rules rules = { .edition = EDITION_CS3 };
+	enum charging_octets treatment = op->cph->runtime->settings.charging_octets;
+	struct ssf_error why;
+	enum inap_fault fault;
+	void *value;
+
+	*ours = NULL;
+	if (treatment == OCTETS_OPAQUE || !are_ours(inap_octets(octets)))
+		return treatment != OCTETS_STRICT || !inap_octets(octets).length ||
+		       op_refuse(op, ERR_unexpectedDataValue, "charging-octets is strict, and these are not ours");
+	fault = inap_decode(&inap_type_Charging, &rules, inap_octets(octets), &value, &why);
+	if (fault)
+		return op_refuse_fault(op, fault == INAP_MISTYPED ? INAP_BAD_VALUE : fault, why.text);
+	if (((Charging_t *)value)->present != expected) {
+		octets_free(value);
+		return op_refuse(op, ERR_unexpectedDataValue, "the octets are those of another operation");
+	}
+	*ours = value;
+	return true;
+}
+
+void octets_free(Charging_t *ours)
+{
+	inap_free(&inap_type_Charging, ours);
+}
+
+uint8_t default_charged_leg(const struct op *op)
+{
+	uint8_t called = op_default_leg(op, PARTY_CALLED);
+
+	return csa_leg(op->csa, called) ? called : op_default_leg(op, PARTY_EITHER);
+}
+
+/* Leg events */
+
+static void connected(struct charged_leg *charged)
+{
+	if (charged->connected_at != NEVER)
+		return;
+	charged->connected_at = runtime_now(runtime_of(charged));
+	account_start(charged);
+	supervision_plan(charged);
+	if (charged->awaits_start || charged->is_charging)
+		return;
+	charged->is_charging = true;
+	event_report(charged, EventTypeTariff_startCharging, NULL);
+}
+
+static void ended(struct charged_leg *charged)
+{
+	if (charged->is_charging)
+		event_report(charged, EventTypeTariff_stopCharging, NULL);
+	events_free(charged);
+	account_stop(charged);
+	supervision_finish(charged);
+	account_close(charged);
+	connection_free(charged);
+	payer_free(charged);
+	charged->connected_at = NEVER;
+	charged->is_attempting = charged->awaits_start = charged->is_charging = false;
+}
+
+static void notify(struct attachment *attachment, enum leg_event event)
+{
+	struct charged_leg *charged = container_of(attachment, struct charged_leg, attachment);
+
+	switch (event) {
+	case LEG_PLACED:
+		charged->is_attempting = true;
+		if (account_is_furnished(charged))
+			account_expect_record(charged->account);
+		break;
+	case LEG_ANSWERED:
+		connected(charged);
+		if (charged->connection)
+			payer_touch(charged->connection->payer);
+		break;
+	case LEG_AT_RESOURCE:
+		if (attachment->leg->is_calling)
+			connected(charged);
+		break;
+	case LEG_ENDED:
+		ended(charged);
+		break;
+	case LEG_CANCELLED:
+		events_free(charged);
+		supervision_free(charged);
+		break;
+	case LEG_UNRELATED:
+		events_free(charged);
+		supervision_orphan(charged);
+		break;
+	case LEG_DROPPED:
+		ended(charged);
+		account_free(charged);
+		leg_detach(attachment);
+		free(charged);
+		break;
+	default:
+		break;
+	}
+}
+
+static enum relationship needs(const struct attachment *attachment)
+{
+	const struct charged_leg *charged = container_of(attachment, struct charged_leg, attachment);
+	enum relationship needed = events_need(charged);
+
+	return needed == RELATIONSHIP_NONE && supervision_reports(charged) ? RELATIONSHIP_MONITOR : needed;
+}
+
+static enum cancel_outcome cancel(struct attachment *attachment, int invoke_id)
+{
+	struct charged_leg *charged = container_of(attachment, struct charged_leg, attachment);
+
+	return supervision_cancel(charged, invoke_id) || events_cancel(charged, invoke_id) ? CANCEL_DONE
+											   : CANCEL_NOT_MINE;
+}
+
+static const struct attachment_ops charged_leg_ops = { notify, needs, cancel };
+
+struct charged_leg *charged_leg_find(const struct leg *leg)
+{
+	struct attachment *attachment = leg ? leg_attachment(leg, &charged_leg_ops) : NULL;
+
+	return attachment ? container_of(attachment, struct charged_leg, attachment) : NULL;
+}
+
+struct charged_leg *charged_leg_get(struct leg *leg)
+{
+	struct charged_leg *charged = charged_leg_find(leg);
+	struct runtime *runtime = csa_runtime(leg->csa);
+
+	if (charged || !(charged = runtime_alloc(runtime, sizeof(*charged))))
+		return charged;
+	INIT_LLIST_HEAD(&charged->watches);
+	charged->is_attempting = leg->placed && !leg->ended;
+	charged->connected_at = NEVER;
+	if (leg->answered && !leg->ended)
+		charged->connected_at = leg->answered_at;
+	else if (leg->is_calling && !leg->ended && leg->segment && leg->segment->resource)
+		charged->connected_at = runtime_now(runtime);
+	charged->is_charging = charged->connected_at != NEVER;
+	leg_attach(leg, &charged->attachment, &charged_leg_ops);
+	return charged;
+}
+
+/* A payer also has to hear of the other legs in its segment. */
+static void leg_event(UNUSED void *state, struct leg *leg, enum leg_event event)
+{
+	struct leg *other;
+
+	if (!leg->segment || (event != LEG_PLACED && event != LEG_ANSWERED && event != LEG_MOVED))
+		return;
+	for_each_leg(other, leg->segment) {
+		struct charged_leg *charged = charged_leg_find(other);
+
+		if (!charged || !charged->payer)
+			continue;
+		payer_touch(charged->payer);
+		if (event == LEG_PLACED && other != leg && charged->payer->has_control)
+			connection_placed(charged->payer, leg);
+	}
+}
+
+/* Charging messages */
+
+static EventTypeTariff_t note_event(struct charged_leg *charged, const ChargingMessageType_t *message)
+{
+	switch (message->present) {
+	case MESSAGE(crgt):
+		charged->awaits_start |= message_indicators(message) & DELAY_UNTIL_START;
+		return EventTypeTariff_chargingTariffInformation;
+	case MESSAGE(aocrg):
+		return EventTypeTariff_addOnchargingInformation;
+	case MESSAGE(start):
+		charged->is_charging = true;
+		return EventTypeTariff_startCharging;
+	case MESSAGE(stop):
+		charged->is_charging = false;
+		return EventTypeTariff_stopCharging;
+	default:
+		return EventTypeTariff_chargingAcknowledgementInformation;
+	}
+}
+
+/* False if the message is nobody's business here, and goes on to the other party. */
+static bool receive(struct charged_leg *charged, const ChargingMessageType_t *message, bool is_intercepted)
+{
+	if (message->present == MESSAGE(crga) && charged->payer && payer_acknowledged(charged->payer, message))
+		return true;
+	is_intercepted |= event_report(charged, note_event(charged, message), message) == INTERCEPTED;
+	if (message->present == MESSAGE(crga))
+		return is_intercepted;
+	if (account_receive(charged, message, !is_intercepted) || is_intercepted)
+		return true;
+	if (!charged->connection)
+		return false;
+	connection_receive(charged->connection, message);
+	return true;
+}
+
+static bool signal_in(UNUSED void *state, struct leg *leg, const struct signal *signal)
+{
+	struct charged_leg *charged = signal->type == SIGNAL_APM ? charged_leg_find(leg) : NULL;
+	uint8_t octets[INAP_MAX_OCTETS];
+	int length = charged ? text_to_octets(signal_get(signal, "hex"), octets, sizeof(octets)) : -1;
+	ChargingMessageType_t *message;
+	bool is_taken;
+
+	if (length < 0)
+		return false;
+	is_taken = event_report_opaque(charged, (struct octets){ octets, length }) == INTERCEPTED;
+	message = message_decode((struct octets){ octets, length });
+	if (!message) {
+		if (charged->connection)
+			LOG_LEG(leg, NOTICE, "not relaying an APM: it is no charging message of ES 201 296");
+		return is_taken || charged->connection;
+	}
+	is_taken = receive(charged, message, is_taken);
+	message_free(message);
+	return is_taken;
+}
+
+/* The service */
+
+static bool start(UNUSED struct cph *cph, void *state)
+{
+	struct charging *charging = state;
+
+	INIT_LLIST_HEAD(&charging->payers_due);
+	INIT_LLIST_HEAD(&charging->records);
+	return true;
+}
+
+static void stop(void *state)
+{
+	records_discard(state, SIZE_MAX);
+}
+
+// clang-format off
+static const struct op_handler handlers[] = {
+	{ OP_applyCharging,                    IN_ANY_CALL, serve_apply_charging },
+	{ OP_furnishChargingInformation,       IN_ANY_CALL, serve_furnish_charging_information },
+	{ OP_requestNotificationChargingEvent, IN_ANY_CALL, serve_request_notification_charging_event },
+	{ OP_sendChargingInformation,          IN_ANY_CALL, serve_send_charging_information },
+	{ 0 },
+};
+// clang-format on
+
+const struct service charging_service = {
+	.handlers = handlers,
+	.state_size = sizeof(struct charging),
+	.start = start,
+	.stop = stop,
+	.check_setting = tariff_setting_valid,
+	.follow_up = payers_follow_up,
+	.leg_event = leg_event,
+	.signal = signal_in,
+};

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Charging, as the engine sees them. */
+/* Charging, as the engine sees it. */
 #pragma once
 
 #include "cph/service.h"

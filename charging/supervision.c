@@ -1,0 +1,330 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * ApplyCharging and ApplyChargingReport. A limit counts from the operation, or from the start of charging if that is
+ * later; a report always counts from the start of charging. One timer runs, to the first of the limit, the warning and
+ * the next periodic report.
+ */
+#include <stdlib.h>
+
+#include "charging/charging.h"
+#include "cph/inband.h"
+
+struct supervision {
+	struct charged_leg *charged;
+	struct timer timer;
+	int invoke_id;	/* of the operation, unless orphaned */
+	enum unit unit; /* UNIT_NONE for time */
+	long scale;	/* that a cost is reported in, if that is exact */
+	uint64_t limit; /* on the use since the start of charging, or NEVER */
+	uint64_t limit_at;
+	uint64_t switch_at;
+	uint64_t warning_ms; /* 0 if no warning is to come */
+	WarningDirection_t direction;
+	uint64_t interval_ms;
+	uint64_t report_at;
+	uint8_t release_cause; /* 0 if the call goes on at the limit */
+	bool is_orphaned;
+};
+
+static uint64_t least(uint64_t a, uint64_t b)
+{
+	return a < b ? a : b;
+}
+
+static uint64_t now_of(const struct supervision *supervision)
+{
+	return runtime_now(runtime_of(supervision->charged));
+}
+
+static uint64_t used(const struct supervision *supervision)
+{
+	const struct charged_leg *charged = supervision->charged;
+
+	if (supervision->unit != UNIT_NONE)
+		return account_used(charged->account, now_of(supervision));
+	return charged->connected_at == NEVER ? 0 : now_of(supervision) - charged->connected_at;
+}
+
+/* Reports */
+
+/* Only a cost of more than nine digits is rounded, and then up. */
+static UsedCost_t cost_field(uint64_t amount, long wanted_scale)
+{
+	long scale = FINEST_SCALE;
+
+	for (; amount > INT32_MAX || (scale < wanted_scale && amount % 10 == 0); scale++)
+		amount = (amount + 9) / 10;
+	return (UsedCost_t){ .currencyFactor = (long)amount, .currencyScale = scale };
+}
+
+static SupervisionResult_t result_of(const struct supervision *supervision, long *after_switch)
+{
+	uint64_t amount = used(supervision), now = now_of(supervision);
+	long count = (long)least(amount, INT32_MAX);
+	bool has_switched = supervision->switch_at <= now;
+
+	switch (supervision->unit) {
+	case UNIT_CURRENCY:
+		return (SupervisionResult_t){ .present = SupervisionResult_PR_usedCost,
+					      .choice.usedCost = cost_field(amount, supervision->scale) };
+	case UNIT_PULSES:
+		return (SupervisionResult_t){ .present = SupervisionResult_PR_usedPulses, .choice.usedPulses = count };
+	default:
+		*after_switch = has_switched ? (long)least(now - supervision->switch_at, count) : 0;
+		return (SupervisionResult_t){
+			.present = SupervisionResult_PR_usedTime,
+			.choice.usedTime = { .usedDuration = count,
+					     .usedDurationAfterSwitchOverTime = has_switched ? after_switch : NULL },
+		};
+	}
+}
+
+static void report(const struct supervision *supervision, ReportConditionInformation_t condition)
+{
+	const struct leg *leg = leg_of(supervision->charged);
+	long after_switch;
+	const Charging_t result = { .present = Charging_PR_report,
+				    .choice.report = { .reportConditionInformation = condition,
+						       .supervisionResult = result_of(supervision, &after_switch),
+						       .partyToCharge = inap_receiving_side(&leg->id) } };
+	uint8_t octets[64];
+	struct ber_writer writer = BER_WRITER(octets);
+	ApplyChargingReportArg_t argument;
+
+	if (supervision->is_orphaned || !inap_encode(&inap_type_Charging, EDITION_CS3, &result, &writer))
+		return;
+	argument = inap_string(ber_written(&writer));
+	dialogue_invoke(csa_dialogue(leg->csa), OP_applyChargingReport, &argument);
+}
+
+/* The timer */
+
+static void warn(const struct supervision *supervision)
+{
+	const struct settings *settings = &runtime_of(supervision->charged)->settings;
+	struct leg *leg;
+
+	for_each_leg(leg, leg_of(supervision->charged)->segment) {
+		WarningDirection_t own = leg->is_calling ? WarningDirection_callingParty : WarningDirection_calledParty;
+
+		if (leg_is_joined(leg) &&
+		    (supervision->direction == own || supervision->direction == WarningDirection_allParties))
+			leg_play_tone(leg, settings->warning_tone, settings->warning_tone_duration);
+	}
+}
+
+/* In a conference only the supervised leg goes. Like any release that the SCF has asked for, it is no event. */
+static void reach_limit(struct supervision *supervision)
+{
+	struct leg *leg = leg_of(supervision->charged);
+	uint8_t cause = supervision->release_cause;
+
+	LOG_LEG(leg, INFO, "the charging limit is reached");
+	report(supervision, cause ? ReportConditionInformation_finalReportCallReleased
+				  : ReportConditionInformation_finalReportCallActive);
+	supervision_free(supervision->charged);
+	if (cause && leg->segment->is_conference)
+		leg_drop(leg, cause);
+	else if (cause)
+		segment_release(leg->segment, cause);
+}
+
+static uint64_t warning_at(const struct supervision *supervision)
+{
+	if (!supervision->warning_ms || supervision->limit_at == NEVER)
+		return NEVER;
+	return supervision->limit_at - least(supervision->warning_ms, supervision->limit_at);
+}
+
+static void expired(struct timer *timer)
+{
+	struct supervision *supervision = container_of(timer, struct supervision, timer);
+	uint64_t now = now_of(supervision);
+
+	if (supervision->limit_at <= now) {
+		reach_limit(supervision);
+		return;
+	}
+	if (warning_at(supervision) <= now) {
+		warn(supervision);
+		supervision->warning_ms = 0;
+	}
+	if (supervision->report_at <= now) {
+		report(supervision, ReportConditionInformation_intermediateReport);
+		supervision->report_at = NEVER;
+	}
+	supervision_plan(supervision->charged);
+}
+
+void supervision_plan(struct charged_leg *charged)
+{
+	struct supervision *supervision = charged->supervision;
+	struct timers *timers = &runtime_of(charged)->timers;
+	uint64_t now = timers->now, next;
+
+	if (!supervision || charged->connected_at == NEVER)
+		return;
+	if (supervision->unit != UNIT_NONE)
+		supervision->limit_at = limit_reached_at(account_used, charged->account, supervision->limit, now);
+	else if (supervision->limit != NEVER)
+		supervision->limit_at = charged->connected_at + supervision->limit;
+	if (supervision->interval_ms && supervision->report_at == NEVER)
+		supervision->report_at = now + supervision->interval_ms;
+	next = least(supervision->limit_at, least(warning_at(supervision), supervision->report_at));
+	if (next == NEVER)
+		timer_stop(timers, &supervision->timer);
+	else
+		timer_start(timers, &supervision->timer, next > now ? next - now : 0, expired);
+}
+
+/* Its end */
+
+void supervision_free(struct charged_leg *charged)
+{
+	if (!charged->supervision)
+		return;
+	timer_stop(&runtime_of(charged)->timers, &charged->supervision->timer);
+	free(charged->supervision);
+	charged->supervision = NULL;
+	csa_touch(leg_of(charged)->csa);
+}
+
+void supervision_finish(struct charged_leg *charged)
+{
+	if (charged->supervision)
+		report(charged->supervision, ReportConditionInformation_finalReportCallReleased);
+	supervision_free(charged);
+}
+
+void supervision_orphan(struct charged_leg *charged)
+{
+	if (charged->supervision && charged->supervision->release_cause)
+		charged->supervision->is_orphaned = true;
+	else
+		supervision_free(charged);
+}
+
+bool supervision_reports(const struct charged_leg *charged)
+{
+	return charged->supervision && !charged->supervision->is_orphaned;
+}
+
+bool supervision_cancel(struct charged_leg *charged, int invoke_id)
+{
+	if (!supervision_reports(charged) || charged->supervision->invoke_id != invoke_id)
+		return false;
+	supervision_free(charged);
+	return true;
+}
+
+/* The operation */
+
+static void read_method(const SupervisionMethod_t *method, uint64_t now, struct supervision *wanted)
+{
+	const MaximumTimeDuration_t *time = &method->choice.maximumTimeDuration;
+
+	switch (method->present) {
+	case SupervisionMethod_PR_maximumTariffCurrency:
+		wanted->unit = UNIT_CURRENCY;
+		wanted->limit = amount_of(&method->choice.maximumTariffCurrency);
+		wanted->scale = INAP_VALUE(method->choice.maximumTariffCurrency.currencyScale, 0);
+		break;
+	case SupervisionMethod_PR_maximumPulseUnits:
+		wanted->unit = UNIT_PULSES;
+		wanted->limit = method->choice.maximumPulseUnits;
+		break;
+	default:
+		wanted->limit = time->maximumDuration;
+		wanted->switch_at = time->switchOverTime ? now + *time->switchOverTime : NEVER;
+	}
+}
+
+static uint8_t cause_of(const Cause_t *cause)
+{
+	return cause_decode(inap_octets(cause));
+}
+
+static void read_ours(const CallSupervision_t *ours, uint64_t now, struct supervision *wanted)
+{
+	const WarningBeforeLimitReached_t *warning = ours->warningBeforeLimitReached;
+
+	read_method(&ours->supervisionMethod, now, wanted);
+	if (warning) {
+		wanted->warning_ms = warning->durationBeforeLimitReached;
+		wanted->direction = INAP_VALUE(warning->warningDirection, WarningDirection_callingParty);
+	}
+	if (ours->releaseWhenLimitReached)
+		wanted->release_cause = cause_of(ours->releaseWhenLimitReached->releaseCause);
+	if (ours->reportCondition)
+		wanted->interval_ms = ours->reportCondition->choice.periodicReportInterval;
+}
+
+/* Cost and pulses are those of the leg's account, or failing that of its partner's. NULL after refusing. */
+static struct charged_leg *metered_leg(struct op *op, const struct leg *leg)
+{
+	struct charged_leg *charged = charged_leg_find(leg);
+
+	if (!account_is_furnished(charged))
+		charged = charged_leg_find(leg_partner(leg));
+	if (account_is_furnished(charged))
+		return charged;
+	op_refuse(op, ERR_unexpectedComponentSequence, "no FurnishChargingInformation has given leg %u a tariff",
+		  leg->id);
+	return NULL;
+}
+
+static bool supervise(struct op *op, struct leg *leg, const struct supervision *wanted)
+{
+	struct charged_leg *charged = wanted->unit ? metered_leg(op, leg) : charged_leg_get(leg);
+	struct supervision *supervision;
+
+	if (!charged)
+		return !wanted->unit && op_out_of_memory(op);
+	if (!account_open(charged) || !(supervision = runtime_alloc(op->cph->runtime, sizeof(*supervision))))
+		return op_out_of_memory(op);
+	if (wanted->unit && !account_take_unit(charged->account, wanted->unit)) {
+		free(supervision);
+		return op_refuse(op, ERR_unexpectedDataValue, "the limit is not in the tariff's unit");
+	}
+	account_expect_record(charged->account);
+	supervision_free(charged);
+	*supervision = *wanted;
+	supervision->charged = charged;
+	if (charged->connected_at != NEVER && supervision->limit != NEVER)
+		supervision->limit = amount_add(supervision->limit, used(supervision));
+	charged->supervision = supervision;
+	supervision_plan(charged);
+	return true;
+}
+
+static bool asks_for_report(struct op *op, const ApplyChargingArg_t *arg)
+{
+	if (!dialogue_rules(op->dialogue)->needs_send_calculation)
+		return true;
+	if (!arg->sendCalculationToSCPIndication)
+		return op_refuse(op, ERR_missingParameter, "sendCalculationToSCPIndication is missing");
+	return *arg->sendCalculationToSCPIndication ||
+	       op_refuse(op, ERR_unexpectedDataValue, "sendCalculationToSCPIndication must be true");
+}
+
+/* Opaque octets set no limit, and the report gives the time. */
+bool serve_apply_charging(struct op *op)
+{
+	const ApplyChargingArg_t *arg = op->argument;
+	struct supervision wanted = {
+		.invoke_id = op->invoke_id, .limit = NEVER, .limit_at = NEVER, .switch_at = NEVER, .report_at = NEVER
+	};
+	Charging_t *ours;
+	struct leg *leg;
+
+	if (!asks_for_report(op, arg) ||
+	    !octets_read(op, &arg->aChBillingChargingCharacteristics, Charging_PR_supervision, &ours))
+		return false;
+	if (ours && INAP_VALUE(arg->releaseIndication, false))
+		wanted.release_cause = cause_of(arg->releaseCause);
+	if (ours)
+		read_ours(&ours->choice.supervision, runtime_now(op->cph->runtime), &wanted);
+	octets_free(ours);
+	leg = op_leg_or_future(op, inap_leg_id(arg->partyToCharge, default_charged_leg(op)));
+	return leg && supervise(op, leg, &wanted);
+}
