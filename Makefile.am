@@ -50,6 +50,9 @@ include db/Makemodule.am
 include sccp/Makemodule.am
 include ssfd/Makemodule.am
 include tester/Makemodule.am
+include bench/Makemodule.am
+include fuzz/Makemodule.am
+include sip/Makemodule.am
 include packaging/Makemodule.am
 include tests/Makemodule.am
 
