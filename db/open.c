@@ -9,6 +9,7 @@
 
 #include <ssf/triggers.h>
 
+#include "db/records.h"
 #include "db/schema.h"
 
 #define PATIENCE_WITHOUT_CALLS_MS 30000
@@ -129,8 +130,10 @@ void ssf_db_close(struct ssf_db *db)
 {
 	if (!db)
 		return;
-	if (db->ssf)
+	if (db->ssf) {
+		db_finish_records(db);
 		ssf_trigger_set_store(db->ssf, NULL, NULL);
+	}
 	for (size_t i = 0; i < DB_MAX_STATEMENTS; i++)
 		sqlite3_finalize(db->prepared[i].statement);
 	sqlite3_close(db->sqlite);

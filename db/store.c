@@ -3,6 +3,9 @@
  * The database as an engine's trigger store. Whoever changes a trigger leaves its id in a log with consecutive serials,
  * and the engine's memory follows that log.
  */
+#include <ssf/records.h>
+
+#include "db/records.h"
 #include "db/triggers.h"
 
 /* How long calls may be held up: by one poll, and by a change that waits for the lock or has to catch up. */
@@ -154,10 +157,18 @@ bool ssf_db_attach(struct ssf_db *db, struct ssf *ssf, struct ssf_error *error)
 		return false;
 	}
 	db->patience_ms = PATIENCE_MS;
+	ssf_record_keep(ssf, true);
 	return true;
 }
 
 enum ssf_db_state ssf_db_poll(struct ssf_db *db, struct ssf_error *error)
 {
-	return db->ssf ? catch_up(db, POLL_SLICE_MS, error) : SSF_DB_CURRENT;
+	enum ssf_db_state triggers, records;
+
+	if (!db->ssf)
+		return SSF_DB_CURRENT;
+	triggers = catch_up(db, POLL_SLICE_MS, error);
+	records = db_store_records(db, error);
+	/* Records that cannot be stored must not slow the triggers down; a later poll reports them. */
+	return triggers == SSF_DB_CURRENT ? records : triggers;
 }

@@ -16,7 +16,7 @@ struct invocation {
 
 typedef bool command_fn(const struct invocation *call, struct ssf_error *error);
 
-command_fn command_list, command_export;				      /* output.c */
+command_fn command_list, command_export, command_records;		      /* output.c */
 command_fn command_add, command_remove, command_activate, command_deactivate; /* edit.c */
 command_fn command_import;						      /* import.c */
 

@@ -27,6 +27,7 @@ static const struct command {
 	{ "deactivate", "ID...", "keep triggers, but let no call meet them", command_deactivate, 1, SIZE_MAX, false },
 	{ "import", "[--replace] FILE", "add all the triggers in a CSV file, or none", command_import, 1, 1, true },
 	{ "export", "[FILE]", "write the triggers as CSV", command_export, 0, 1, false },
+	{ "records", "[FILE]", "write the call records as CSV", command_records, 0, 1, false },
 };
 
 static void print_help(FILE *out)

@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The commands that print triggers. */
+/* The commands that print triggers and call records. */
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "db/csv_writer.h"
+#include "db/records.h"
 #include "db/tool/commands.h"
 #include "db/triggers.h"
 #include "triggers/fields.h"
@@ -97,4 +98,19 @@ static bool export_all(struct ssf_db *db, FILE *out, struct ssf_error *error)
 bool command_export(const struct invocation *call, struct ssf_error *error)
 {
 	return write_output(call, export_all, error);
+}
+
+static void export_row(void *out, const char *const *cells, size_t count)
+{
+	csv_write_row(out, cells, count);
+}
+
+static bool export_records(struct ssf_db *db, FILE *out, struct ssf_error *error)
+{
+	return db_each_record(db, export_row, out, error);
+}
+
+bool command_records(const struct invocation *call, struct ssf_error *error)
+{
+	return write_output(call, export_records, error);
 }

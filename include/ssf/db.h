@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The SQLite companion of the engine: it keeps the triggers in a file, which ssf-triggers(1) and any number of engines
- * may share. That page describes the schema.
+ * may share. That page describes the schema. Polling and closing also store the call records of <ssf/records.h>.
  */
 #pragma once
 
