@@ -6,7 +6,6 @@
 #include <sys/socket.h>
 
 #include "base/text.h"
-#include "tester/complaint.h"
 
 #define ATTACH "Attach topology=1"
 
@@ -232,7 +231,7 @@ void iut_send_tcap(struct iut *iut, struct octets message)
 		trouble(iut, "the link does not take a message; it is down, or the message is too long");
 }
 
-void iut_open(struct iut *iut)
+const char *iut_open(struct iut *iut)
 {
 	const struct transport_user user = { deliver, garbage, trace, iut };
 	const struct options *options = iut->options;
@@ -240,7 +239,7 @@ void iut_open(struct iut *iut)
 	const char *inap = options->inap ? options->inap : iut->child.inap;
 
 	if (problem)
-		die("%s", problem);
+		return problem;
 	iut->trouble.text[0] = '\0';
 	iut->sigcon = options->inap ? options->sigcon : iut->child.sigcon;
 	iut->tcap_sent = 0;
@@ -252,10 +251,12 @@ void iut_open(struct iut *iut)
 		iut_connect(iut, 0);
 	if (iut_in_trouble(iut)) {
 		problem = iut_close(iut);
-		die("%s%s%s", iut->trouble.text, problem ? "\n" : "", problem ? problem : "");
+		return format("%s%s%s", iut->trouble.text, problem ? "\n" : "", problem ? problem : "");
 	}
 	iut->tcap_sent = iut->status.tcap_in;
 	iut->tcap_received = iut->status.tcap_out;
+	iut->was_open = true;
+	return NULL;
 }
 
 const char *iut_close(struct iut *iut)

@@ -32,6 +32,7 @@ struct iut {
 	void *user;
 	struct iut_status status;
 	struct ssf_error trouble; /* why it can no longer be used, or empty */
+	bool was_open, is_lost; /* lost: it has been open, and could not be opened again */
 	struct capture whole_run, this_tp;
 	struct child child;
 
@@ -45,8 +46,8 @@ struct iut {
 	uint64_t arrivals;
 };
 
-/* Starts ssfd, if that is for us to do, and connects. Ends the program if it cannot. */
-void iut_open(struct iut *iut);
+/* Starts ssfd, if that is for us to do, and connects. Returns NULL, or why it cannot. */
+const char *iut_open(struct iut *iut);
 /* Returns NULL, or what was wrong with the way that ssfd ended. */
 const char *iut_close(struct iut *iut);
 

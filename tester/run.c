@@ -6,6 +6,7 @@
 
 #include "tester/complaint.h"
 #include "tester/dialogue.h"
+#include "tester/files.h"
 
 struct attempt {
 	struct run *run;
@@ -186,6 +187,21 @@ void check_tp(const struct suite *suite, const struct options *options, struct o
 		NULL);
 }
 
+/* An SSF that is lost on the way leaves the rest of the TPs inconclusive, so that the reports still get written. */
+static bool reach(struct iut *iut, struct outcome *outcome)
+{
+	const char *problem = iut->is_lost ? "see the first TP that this befell" : iut_open(iut);
+
+	if (!problem)
+		return true;
+	if (!iut->was_open)
+		die("%s", printable(problem));
+	iut->is_lost = true;
+	outcome->verdict = VERDICT_INCONCLUSIVE;
+	outcome->reason = format("the SSF can no longer be reached: %s", problem);
+	return false;
+}
+
 void run_tp(const struct suite *suite, struct iut *iut, struct outcome *outcome)
 {
 	const struct run blank = {
@@ -193,8 +209,8 @@ void run_tp(const struct suite *suite, struct iut *iut, struct outcome *outcome)
 	};
 	int64_t start_ms = monotonic_ms();
 
-	if (!iut->transport)
-		iut_open(iut);
+	if (!iut->transport && !reach(iut, outcome))
+		return;
 	child_clear_log(&iut->child);
 	run_variants(&blank, iut);
 	outcome->duration_ms = monotonic_ms() - start_ms;

@@ -13,13 +13,13 @@ tp() {
 # start_ssfd OPTION...: sets ssfd_pid, and `remote` to the options that reach it. A config file names its own link.
 start_ssfd() {
 	local ready inap sigcon
-	rm -f ready
-	mkfifo ready
+	rm -f output
+	mkfifo output
 	[[ " $* " == *" -c "* ]] || set -- --inap 127.0.0.1:0 "$@"
-	ssfd --sigcon 127.0.0.1:0 --vty none "$@" >ready 2>>ssfd.log &
+	ssfd --sigcon 127.0.0.1:0 --vty none "$@" >output 2>>ssfd.log &
 	ssfd_pid=$!
 	trap stop_ssfd EXIT
-	read -r ready <ready
+	read -r ready <output
 	inap=${ready#*inap=}
 	sigcon=${ready#*sigcon=}
 	# shellcheck disable=SC2034
