@@ -170,6 +170,38 @@ bool control(struct run *run, const char *name, const struct value *keys)
 	return true;
 }
 
+/* NULL if the TP has failed. */
+static const struct value *read_counter(struct run *run, const char *name)
+{
+	const struct event *before = run->last_event, *answer;
+	const struct value *count;
+
+	iut_send_line(run->iut, iut_any_connection(run->iut),
+		      line_text("GetCounter", value_of_one(VALUE_RECORD, "name", value_word(name))));
+	if (!collect(run))
+		return NULL;
+	for (answer = before ? before->next : run->events; answer; answer = answer->next) {
+		count = value_get(answer->record, "value");
+		if (answer->channel->kind == CHANNEL_CONNECTION && count && count->is_number)
+			return count;
+	}
+	failed(run, "the SSF has no counter %s", name);
+	return NULL;
+}
+
+static bool note_counters(struct run *run)
+{
+	for (size_t i = 0; run->options->test_control && i < run->counters->count; i++) {
+		struct member *counter = &run->counters->members[i];
+		const struct value *count = read_counter(run, counter->name);
+
+		if (!count)
+			return false;
+		counter->value = count;
+	}
+	return true;
+}
+
 bool reset_ssf(struct run *run)
 {
 	const struct value *start = value_of_one(VALUE_RECORD, "time", value_word(START_DATE));
@@ -194,7 +226,7 @@ bool reset_ssf(struct run *run)
 		note_date(run, start);
 	else
 		run->date_ms = 1000 * (time(NULL) + 60 * run->options->settings.utc_offset);
-	return commit(run);
+	return commit(run) && note_counters(run);
 }
 
 bool check_selection(struct run *run, const struct value *condition)
@@ -226,6 +258,28 @@ bool check_counts(struct run *run, const struct value *pattern)
 	if (!match(&matching, pattern, counts))
 		return failed(run, "expected the counts %s\n  received %s", value_format(pattern),
 			      value_format(counts));
+	run->progress.variables = matching.captures;
+	return true;
+}
+
+bool check_counter(struct run *run, const char *name, const struct value *pattern)
+{
+	struct matching matching = { .captures = run->progress.variables };
+	const struct value *start = value_get(run->counters, name), *count;
+
+	if (!start)
+		start = value_add(run->counters, name, &value_unknown)->value;
+	if (!run->iut || !run->options->test_control) {
+		capture_unknown(&run->progress.variables, pattern);
+		return true;
+	}
+	count = read_counter(run, name);
+	if (!count)
+		return false;
+	count = operate("-", count, start);
+	if (!match(&matching, pattern, count))
+		return failed(run, "expected the counter %s to have grown by %s\n  but it has grown by %s", name,
+			      value_format(pattern), value_format(count));
 	run->progress.variables = matching.captures;
 	return true;
 }

@@ -32,7 +32,7 @@ struct iut {
 	void *user;
 	struct iut_status status;
 	struct ssf_error trouble; /* why it can no longer be used, or empty */
-	bool was_open, is_lost; /* lost: it has been open, and could not be opened again */
+	bool was_open, is_lost;	  /* lost: it has been open, and could not be opened again */
 	struct capture whole_run, this_tp;
 	struct child child;
 

@@ -100,6 +100,12 @@ static void parse_one_value(struct block block, struct statement *statement)
 	end_line(block.lexer);
 }
 
+static void parse_counter(struct block block, struct statement *statement)
+{
+	statement->subject = parse_atom(block.lexer);
+	parse_one_value(block, statement);
+}
+
 static void parse_let(struct block block, struct statement *statement)
 {
 	bool has_sign = block.lexer->kind == TOKEN_KEY;
@@ -233,6 +239,7 @@ static const struct keyword {
 	{ "select", STATEMENT_SELECT, parse_values },
 	{ "edition", STATEMENT_EDITION, parse_one_value },
 	{ "counts", STATEMENT_COUNTS, parse_value_and_options },
+	{ "counter", STATEMENT_COUNTER, parse_counter },
 	{ "hears", STATEMENT_HEARS, parse_values },
 	{ "assert", STATEMENT_ASSERT, parse_one_value },
 	{ "note", STATEMENT_NOTE, parse_one_value },

@@ -182,9 +182,12 @@ static void run_variants(const struct run *blank, struct iut *iut)
 
 void check_tp(const struct suite *suite, const struct options *options, struct outcome *outcome)
 {
-	run_variants(
-		&(struct run){ .suite = suite, .options = options, .outcome = outcome, .choices = NEW(struct choices) },
-		NULL);
+	run_variants(&(struct run){ .suite = suite,
+				    .options = options,
+				    .outcome = outcome,
+				    .choices = NEW(struct choices),
+				    .counters = value_new(VALUE_RECORD) },
+		     NULL);
 }
 
 /* An SSF that is lost on the way leaves the rest of the TPs inconclusive, so that the reports still get written. */
@@ -204,9 +207,11 @@ static bool reach(struct iut *iut, struct outcome *outcome)
 
 void run_tp(const struct suite *suite, struct iut *iut, struct outcome *outcome)
 {
-	const struct run blank = {
-		.suite = suite, .options = iut->options, .outcome = outcome, .choices = NEW(struct choices)
-	};
+	const struct run blank = { .suite = suite,
+				   .options = iut->options,
+				   .outcome = outcome,
+				   .choices = NEW(struct choices),
+				   .counters = value_new(VALUE_RECORD) };
 	int64_t start_ms = monotonic_ms();
 
 	if (!iut->transport && !reach(iut, outcome))

@@ -73,7 +73,8 @@ struct run {
 	struct iut *iut; /* NULL in a dry run */
 	struct outcome *outcome;
 	struct choices *choices;
-	const char *variant; /* the choices so far, for people */
+	struct value *counters; /* a record: the dry run names those that the TP reads, and the reset fills them in */
+	const char *variant;	/* the choices so far, for people */
 
 	struct frame *frame;
 	struct progress progress;
@@ -142,6 +143,7 @@ bool reset_ssf(struct run *run);
 bool control(struct run *run, const char *name, const struct value *keys);
 bool check_selection(struct run *run, const struct value *condition);
 bool check_counts(struct run *run, const struct value *pattern);
+bool check_counter(struct run *run, const char *name, const struct value *pattern);
 
 /* events.c */
 enum channel_kind kind_of_name(const char *name);

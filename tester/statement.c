@@ -72,6 +72,12 @@ static bool run_counts(struct run *run, const struct statement *statement)
 	return check_counts(run, evaluate_keys(run, statement));
 }
 
+static bool run_counter(struct run *run, const struct statement *statement)
+{
+	return check_counter(run, value_text(evaluate(run, statement->subject), "the name of a counter"),
+			     evaluate(run, statement->value));
+}
+
 static bool run_edition(struct run *run, const struct statement *statement)
 {
 	return control(run, "Set", value_of_one(VALUE_RECORD, "edition", evaluate(run, statement->value)));
@@ -262,6 +268,8 @@ static bool run_if(struct run *run, const struct statement *statement)
 {
 	const struct value *condition = evaluate(run, statement->value);
 
+	if (condition->kind == VALUE_UNKNOWN && run->iut)
+		return not_selected(run, "it needs test control");
 	if (condition->kind == VALUE_UNKNOWN)
 		return run_block(run, statement->body) && run_block(run, statement->otherwise);
 	return run_block(run, value_truth(condition) ? statement->body : statement->otherwise);
@@ -361,18 +369,31 @@ static const struct {
 	bool (*run)(struct run *run, const struct statement *statement);
 	bool awaits; /* in real time, it may be tried again when more has arrived */
 } actions[] = {
-	[STATEMENT_SEND] = { run_message, false },	[STATEMENT_EXPECT] = { run_message, true },
-	[STATEMENT_CONTROL] = { run_control, false },	[STATEMENT_USE] = { run_use, false },
-	[STATEMENT_PREAMBLE] = { run_preamble, false }, [STATEMENT_POSTAMBLE] = { run_sequence, false },
-	[STATEMENT_LET] = { run_let, false },		[STATEMENT_VARIANT] = { run_variant, false },
-	[STATEMENT_SELECT] = { run_select, false },	[STATEMENT_EDITION] = { run_edition, false },
-	[STATEMENT_COUNTS] = { run_counts, false },	[STATEMENT_HEARS] = { run_hears, true },
-	[STATEMENT_ASSERT] = { run_assert, false },	[STATEMENT_NOTE] = { run_note, false },
-	[STATEMENT_WAIT] = { run_time, false },		[STATEMENT_AFTER] = { run_time, false },
-	[STATEMENT_WITHIN] = { run_time, false },	[STATEMENT_IF] = { run_if, false },
-	[STATEMENT_FOR] = { run_for, false },		[STATEMENT_EITHER] = { run_either, true },
-	[STATEMENT_OPTIONAL] = { run_optional, false }, [STATEMENT_UNORDERED] = { run_unordered, true },
-	[STATEMENT_SEQUENCE] = { run_sequence, false }, [STATEMENT_TOGETHER] = { run_together, false },
+	[STATEMENT_SEND] = { run_message, false },
+	[STATEMENT_EXPECT] = { run_message, true },
+	[STATEMENT_CONTROL] = { run_control, false },
+	[STATEMENT_USE] = { run_use, false },
+	[STATEMENT_PREAMBLE] = { run_preamble, false },
+	[STATEMENT_POSTAMBLE] = { run_sequence, false },
+	[STATEMENT_LET] = { run_let, false },
+	[STATEMENT_VARIANT] = { run_variant, false },
+	[STATEMENT_SELECT] = { run_select, false },
+	[STATEMENT_EDITION] = { run_edition, false },
+	[STATEMENT_COUNTS] = { run_counts, false },
+	[STATEMENT_COUNTER] = { run_counter, false },
+	[STATEMENT_HEARS] = { run_hears, true },
+	[STATEMENT_ASSERT] = { run_assert, false },
+	[STATEMENT_NOTE] = { run_note, false },
+	[STATEMENT_WAIT] = { run_time, false },
+	[STATEMENT_AFTER] = { run_time, false },
+	[STATEMENT_WITHIN] = { run_time, false },
+	[STATEMENT_IF] = { run_if, false },
+	[STATEMENT_FOR] = { run_for, false },
+	[STATEMENT_EITHER] = { run_either, true },
+	[STATEMENT_OPTIONAL] = { run_optional, false },
+	[STATEMENT_UNORDERED] = { run_unordered, true },
+	[STATEMENT_SEQUENCE] = { run_sequence, false },
+	[STATEMENT_TOGETHER] = { run_together, false },
 };
 
 static bool run_statement(struct run *run, const struct statement *statement)

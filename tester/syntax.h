@@ -42,6 +42,7 @@ enum statement_kind {
 	STATEMENT_SELECT,
 	STATEMENT_EDITION,
 	STATEMENT_COUNTS,
+	STATEMENT_COUNTER,
 	STATEMENT_HEARS,
 	STATEMENT_ASSERT,
 	STATEMENT_NOTE,
@@ -63,7 +64,7 @@ struct statement {
 	struct statement *next;
 
 	const char *name;	    /* of a variable or a control line; or result, error or reject */
-	struct expression *subject; /* a dialogue, party or step */
+	struct expression *subject; /* a dialogue, party, step or counter */
 	struct expression *head;    /* an operation or primitive */
 	struct expression *detail;  /* an error or problem */
 	struct expression *value;
