@@ -51,6 +51,14 @@ static void put_string(struct random *random, const struct inap_type *type, uint
 	uint8_t octets[MAX_NUMBER_OCTETS] = { 1 + random_below(random, 4) };
 	size_t length = small_within(random, type, 1);
 
+	/* The charging octets, which alone may be empty, mostly hold our encoding. */
+	if (!type->min && random_chance(random, 80)) {
+		size_t opened = ber_open(writer, tag);
+
+		random_value(random, inap_type_by_name("Charging"), writer);
+		ber_close(writer, opened);
+		return;
+	}
 	if (is(type, "LegType"))
 		octets[0] = likely_id(random, random->legs, random->wants_new);
 	else if (is(type, "CalledPartyNumber"))

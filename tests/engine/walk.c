@@ -54,7 +54,8 @@ const struct walk_operation walk_operations[] = {
 	{ OP_disconnectForwardConnectionWithArgument, 8 }, { OP_playAnnouncement, 6 },
 	{ OP_promptAndCollectUserInformation, 6 }, { OP_promptAndReceiveMessage, 3 }, { OP_scriptRun, 12 },
 	{ OP_scriptInformation, 16 }, { OP_scriptClose, 12 }, { OP_requestReportUTSI, 1 }, { OP_sendSTUI, 1 },
-	{ OP_requestEveryStatusChangeReport, 1 },
+	{ OP_requestEveryStatusChangeReport, 1 }, { OP_applyCharging, 8 }, { OP_furnishChargingInformation, 8 },
+	{ OP_sendChargingInformation, 6 }, { OP_requestNotificationChargingEvent, 3 },
 };
 // clang-format on
 const size_t walk_operation_count = ARRAY_SIZE(walk_operations);
@@ -124,7 +125,7 @@ PRINTF_LIKE(2, 3) static bool say(struct walk *walk, const char *format, ...)
 {
 	struct ssf_param params[SSF_MAX_PARAMS];
 	struct ssf_primitive primitive;
-	char line[128];
+	char line[2200];
 	va_list args;
 
 	va_start(args, format);
@@ -156,6 +157,16 @@ static void hang_up(struct walk *walk, struct terminal *party)
 		fail_walk(walk, "a leg has vanished without a release");
 }
 
+static void send_charging_message(struct walk *walk, const struct terminal *party)
+{
+	uint8_t octets[1024];
+	struct ber_writer message = BER_WRITER(octets);
+	char hex[2 * sizeof(octets) + 1];
+
+	random_value(&walk->random, &inap_type_ChargingMessageType, &message);
+	say(walk, "ApmInd ref=%u hex=%s", party->ref, text_from_octets(ber_written(&message), hex, sizeof(hex)));
+}
+
 static void signal_party(struct walk *walk, struct terminal *party)
 {
 	static const char *const others[] = {
@@ -171,7 +182,6 @@ static void signal_party(struct walk *walk, struct terminal *party)
 		"DataInd played=1",
 		"DataInd recorded=1",
 		"DataInd usi=01",
-		"ApmInd hex=0500",
 	};
 
 	if (party->ref >> 31 && !party->answered && random_chance(&walk->random, 70)) {
@@ -179,6 +189,8 @@ static void signal_party(struct walk *walk, struct terminal *party)
 		say(walk, "SetupConf ref=%u", party->ref);
 	} else if (random_chance(&walk->random, 12)) {
 		hang_up(walk, party);
+	} else if (random_chance(&walk->random, 10)) {
+		send_charging_message(walk, party);
 	} else {
 		say(walk, "%s ref=%u", others[random_below(&walk->random, ARRAY_SIZE(others))], party->ref);
 	}
