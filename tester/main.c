@@ -6,6 +6,7 @@
 
 #include "tester/commands.h"
 #include "tester/complaint.h"
+#include "tester/load/load.h"
 
 static const struct command {
 	const char *name;
@@ -16,6 +17,7 @@ static const struct command {
 	{ "list", command_list, "print the identifier and title of each TP", false },
 	{ "check", command_check, "look for mistakes in the TPs, without an SSF", false },
 	{ "run", command_run, "run the TPs, and print TAP", false },
+	{ "load", command_load, "make many calls, and count, check and time them; see load --help", true },
 	{ "mutate", command_mutate, "score the TPs, or a command that follows --, by the seeded faults that they catch",
 	  false },
 };
