@@ -118,6 +118,6 @@ void events_free(struct charged_leg *charged);
 
 /* determination.c */
 
-bool tariff_setting_valid(const char *name, const char *value, struct ssf_error *error);
+bool charging_setting_valid(const char *name, const char *value, struct ssf_error *error);
 /* Sends the payer our own tariff for this number, if the settings have one. */
 bool determine_tariff(struct connection *connection, const char *digits);

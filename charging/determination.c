@@ -95,10 +95,23 @@ static bool read_tariff(const char *text, struct own_tariff *tariff, struct ssf_
 	return true;
 }
 
-bool tariff_setting_valid(const char *name, const char *value, struct ssf_error *error)
+static bool network_id_valid(const char *value, struct ssf_error *error)
+{
+	uint8_t octets[MAX_OID_OCTETS];
+	int length = value ? text_to_oid(value, octets, sizeof(octets)) : -1;
+	const ChargingReferenceIdentification_t field = { .networkIdentification = { octets, length } };
+	struct reference reference;
+
+	return length < 0 || reference_read(&field, &reference) ||
+	       fail(error, "network-id must have the form 0.2.regulator.network.node, not '%.80s'", value);
+}
+
+bool charging_setting_valid(const char *name, const char *value, struct ssf_error *error)
 {
 	struct own_tariff tariff;
 
+	if (!strcasecmp(name, "network-id"))
+		return network_id_valid(value, error);
 	if (strncasecmp(name, FAMILY_NAME, strlen(FAMILY_NAME)) != 0 || !value || !*value)
 		return true;
 	if (!digits_valid(name + strlen(FAMILY_NAME)))

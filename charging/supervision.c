@@ -26,11 +26,6 @@ struct supervision {
 	bool is_orphaned;
 };
 
-static uint64_t least(uint64_t a, uint64_t b)
-{
-	return a < b ? a : b;
-}
-
 static uint64_t now_of(const struct supervision *supervision)
 {
 	return runtime_now(runtime_of(supervision->charged));

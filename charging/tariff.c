@@ -1,11 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "charging/tariff.h"
 
-static uint64_t least(uint64_t a, uint64_t b)
-{
-	return a < b ? a : b;
-}
-
 uint64_t amount_add(uint64_t a, uint64_t b)
 {
 	return least(a + b, MAX_AMOUNT);

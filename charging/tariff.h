@@ -53,6 +53,11 @@ struct meter {
 
 #define METER_INIT ((struct meter){ .switch_at = NEVER })
 
+static inline uint64_t least(uint64_t a, uint64_t b)
+{
+	return a < b ? a : b;
+}
+
 /* Stops at MAX_AMOUNT. */
 uint64_t amount_add(uint64_t a, uint64_t b);
 /* Whether it cannot overflow within the horizon. Only such tariffs may be given to a meter. */

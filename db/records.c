@@ -44,8 +44,9 @@ static enum ssf_db_state store_slice(struct ssf_db *db, struct ssf_error *error)
 	size_t count = 0;
 	bool good = true;
 
+	/* Another writer is no failure: the records wait for the next poll. */
 	if (!db_begin(db, error))
-		return SSF_DB_FAILED;
+		return sqlite3_errcode(db->sqlite) == SQLITE_BUSY ? SSF_DB_CURRENT : SSF_DB_FAILED;
 	deadline = db_now() + SLICE_MS;
 	for (; good && record && (!count || db_now() < deadline); record = ssf_record_next(db->ssf, record), count++)
 		good = insert_record(db, record, error);
@@ -77,7 +78,7 @@ void db_finish_records(struct ssf_db *db)
 {
 	struct ssf_error error;
 
-	while (ssf_record_next(db->ssf, NULL) && store_slice(db, &error) != SSF_DB_FAILED)
+	while (ssf_record_next(db->ssf, NULL) && store_slice(db, &error) == SSF_DB_BEHIND)
 		;
 	ssf_record_keep(db->ssf, false);
 }
