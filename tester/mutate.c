@@ -271,6 +271,14 @@ static void run_trials(struct mutation *mutation)
 	}
 }
 
+/* Rounded down, so that only all is 100%. */
+static const char *percentage(size_t part, size_t all)
+{
+	size_t tenths = all ? 1000 * part / all : 0;
+
+	return format("%zu.%zu%%", tenths / 10, tenths % 10);
+}
+
 static int print_score(const struct mutation *mutation)
 {
 	size_t counts[FATE_COUNT] = { 0 }, all = mutation->trial_count, provoked;
@@ -284,11 +292,11 @@ static int print_score(const struct mutation *mutation)
 			printf("  %s\n", mutation->trials[i].fault);
 	}
 	provoked = counts[FATE_CAUGHT] + counts[FATE_SURVIVED];
-	printf("\n%zu faults: %zu caught, %zu survived, %zu never provoked\nscore: %.1f%% of all faults", all,
+	printf("\n%zu faults: %zu caught, %zu survived, %zu never provoked\nscore: %s of all faults", all,
 	       counts[FATE_CAUGHT], counts[FATE_SURVIVED], counts[FATE_NEVER_PROVOKED],
-	       1000 * counts[FATE_CAUGHT] / all / 10.0);
+	       percentage(counts[FATE_CAUGHT], all));
 	if (provoked)
-		printf(", %.1f%% of those provoked", 1000 * counts[FATE_CAUGHT] / provoked / 10.0);
+		printf(", %s of those provoked", percentage(counts[FATE_CAUGHT], provoked));
 	putchar('\n');
 	if (counts[FATE_UNKNOWN])
 		die("%zu faults could not be tried", counts[FATE_UNKNOWN]);
@@ -312,7 +320,7 @@ int command_mutate(int argc, char **argv)
 		die("--jobs must be at least 1");
 	list_faults(&mutation);
 	if (options->command.count) {
-		options->virtual_clock = false;
+		options->virtual_clock = options->has_virtual_clock;
 		check_command(options);
 	} else {
 		run_baseline(&mutation);

@@ -159,6 +159,7 @@ static const struct option_row rows[] = {
 	{ "ssf-address", "SCCP", read_address, FIELD(ssf_address), "its address (pc=1,ssn=241)" },
 	{ "scf-address", "SCCP", read_address, FIELD(scf_address), "ours (pc=2,ssn=241)" },
 	{ "test-control", NULL, read_flag, FIELD(test_control), "it takes the test control lines" },
+	{ "virtual-clock", NULL, read_flag, FIELD(has_virtual_clock), "and its time moves only by Advance" },
 	{ "manager", "PROGRAM", read_text, FIELD(manager), "run this for Reset, Set and SetTrigger" },
 	{ "timeout", "MS", read_number, FIELD(timeout_ms), "how long an answer may take (5000)" },
 	{ "settle", "MS", read_number, FIELD(settle_ms), "the silence after which all answers are in (30)" },
@@ -216,7 +217,9 @@ static void check(struct options *options)
 				die("%s is for an ssfd that we start, so it does not go with --inap",
 				    options->arguments.items[i]);
 		}
-		options->virtual_clock = false;
+		if (options->has_virtual_clock && !options->test_control)
+			die("--virtual-clock needs --test-control");
+		options->virtual_clock = options->has_virtual_clock;
 	} else {
 		if (options->link != LINK_IPA || options->manager)
 			die("--link and --manager are for an SSF that is already running; give --inap and --sigcon");

@@ -35,6 +35,7 @@ struct options {
 	const char *m3ua_host; /* the end of the association that `inap` does not name */
 	int64_t routing_context;
 	struct sccp_party ssf_address, scf_address;
+	bool has_virtual_clock;
 	const char *manager; /* a program that does what test control would */
 
 	bool test_control;

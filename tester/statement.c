@@ -309,6 +309,7 @@ static bool run_optional(struct run *run, const struct statement *statement)
 static bool run_either(struct run *run, const struct statement *statement)
 {
 	struct buffer failures = { 0 };
+	unsigned int line = statement->line;
 
 	for (const struct statement *branch = statement; branch; branch = branch->otherwise) {
 		enum attempt result = attempt(run, run_block, branch->body);
@@ -318,7 +319,7 @@ static bool run_either(struct run *run, const struct statement *statement)
 		else if (run->iut || result == ATTEMPT_FAILED)
 			return result == ATTEMPT_PASSED;
 	}
-	run->frame->line = statement->line;
+	run->frame->line = line;
 	return !run->iut || failed(run, "none of the alternatives holds:%s", failures.data);
 }
 

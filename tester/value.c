@@ -231,12 +231,14 @@ static void print_value(struct buffer *out, const struct value *value)
 		buffer_print(out, "'%s'H", hex_text(value->octets));
 	} else if (value->kind == VALUE_BITS) {
 		buffer_print(out, "'%s'B", value->text);
+	} else if (!value->count && (value->kind == VALUE_RECORD || value->kind == VALUE_LIST)) {
+		buffer_print(out, value->kind == VALUE_RECORD ? "{ }" : "[ ]");
 	} else if (value->kind == VALUE_RECORD && value->type && value->type->kind == INAP_CHOICE) {
 		print_members(out, value, "");
 	} else {
 		buffer_print(out, "%s%s", layouts[value->kind].before, value->text ? value->text : "");
 		print_members(out, value, layouts[value->kind].between);
-		buffer_print(out, "%s", layouts[value->kind].after + (!value->count && *layouts[value->kind].after));
+		buffer_print(out, "%s", layouts[value->kind].after);
 	}
 }
 
