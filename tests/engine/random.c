@@ -115,7 +115,9 @@ static void put_value(struct random *random, const struct inap_type *type, uint3
 	case INAP_ANY:
 		ber_put(writer, tag ? tag : BER_NULL, (struct octets){ 0 });
 		break;
-	case INAP_OID:
+	case INAP_OID: /* shaped like a network id of ES 201 296 */
+		ber_put(writer, tag, (struct octets){ (const uint8_t[]){ 2, 1, random_below(random, 8) }, 3 });
+		break;
 	case INAP_BITS:
 		ber_put(writer, tag, (struct octets){ (const uint8_t[]){ 5, 0x20 * random_below(random, 4) }, 2 });
 		break;
