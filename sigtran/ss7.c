@@ -186,12 +186,20 @@ static struct osmo_ss7_asp *first_accepted(const struct osmo_ss7_instance *ss7)
 void ss7_stop(struct ssf_sigtran *link)
 {
 	struct osmo_xua_server *server, *next;
+	struct osmo_ss7_asp *asp;
 
 	if (!link->ss7)
 		return;
 	/* Closing a dynamic ASP's connection frees the ASP, so the library must not be left to do both. */
-	for (struct osmo_ss7_asp *asp; (asp = first_accepted(link->ss7));)
+	while ((asp = first_accepted(link->ss7)))
 		osmo_ss7_asp_disconnect(asp);
+	/* It would free a layer manager and leave its timer running. */
+	llist_for_each_entry(asp, &link->ss7->asp_list, list) {
+		if (asp->lm_priv)
+			osmo_fsm_inst_term(asp->lm_priv, OSMO_FSM_TERM_REQUEST, NULL);
+		asp->lm = NULL;
+		asp->lm_priv = NULL;
+	}
 	llist_for_each_entry_safe(server, next, &link->ss7->xua_servers, list)
 		osmo_ss7_xua_server_destroy(server);
 	osmo_ss7_instance_destroy(link->ss7);

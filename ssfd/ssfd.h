@@ -145,9 +145,9 @@ bool settings_undo(struct ssfd *ssfd, struct ssf_error *error);
 
 /* vty.c */
 /* Comes before ssf_sigtran_new(). */
-void commands_init(struct ssfd *ssfd);
+void commands_init(struct ssfd *daemon);
 /* Listens where the option or the config file says, and gives the socket, or -1 for none. */
-bool commands_listen(struct ssfd *ssfd, int *listener, struct ssf_error *error);
+bool commands_listen(struct ssfd *daemon, int *listener, struct ssf_error *error);
 
 /* counters.c */
 bool counters_open(struct ssfd *ssfd, struct ssf_error *error);

@@ -216,7 +216,7 @@ static void write_setting(void *user, const char *name, const char *value)
 		vty_out(vty, "set %s%s%s%s", name, *value ? " " : "", value, VTY_NEWLINE);
 }
 
-static void write_removed_member(void *user, const char *name, const char *value)
+static void write_removed_member(void *user, const char *name, const char *value UNUSED)
 {
 	if (strchr(name, '.') && !*settings_value(ssfd, name))
 		write_setting(user, name, "");
@@ -291,7 +291,7 @@ static int accept_session(struct osmo_fd *listener, unsigned int what)
 	return 0;
 }
 
-static int session_event(unsigned int subsystem, unsigned int signal, void *user, void *data)
+static int session_event(unsigned int subsystem UNUSED, unsigned int signal, void *user UNUSED, void *data)
 {
 	sessions -= signal == S_VTY_EVENT && ((const struct vty_signal_data *)data)->event == VTY_CLOSED;
 	return 0;
