@@ -45,6 +45,7 @@ include triggers/Makemodule.am
 include charging/Makemodule.am
 include srf/Makemodule.am
 include ssme/Makemodule.am
+include faults/Makemodule.am
 include engine/Makemodule.am
 include db/Makemodule.am
 include sccp/Makemodule.am

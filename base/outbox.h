@@ -9,6 +9,7 @@
 struct output {
 	struct llist_head node;
 	struct ssf_endpoint *endpoint; /* NULL for a TCAP message */
+	bool past_faults;	       /* the layer of seeded faults has had its turn */
 	union {
 		struct ssf_primitive primitive;
 		struct {

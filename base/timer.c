@@ -55,6 +55,18 @@ uint64_t timers_next(const struct timers *timers)
 	return first_slot(timers, &place, &begins) ? begins : UINT64_MAX;
 }
 
+bool timers_any_at(const struct timers *timers, uint64_t deadline)
+{
+	struct place place = place_of(timers, deadline);
+	const struct timer *timer;
+
+	llist_for_each_entry(timer, &timers->slots[place.level][place.slot], node) {
+		if (timer->deadline == deadline)
+			return true;
+	}
+	return false;
+}
+
 bool timers_fire_next(struct timers *timers, uint64_t until)
 {
 	struct place place;

@@ -30,6 +30,8 @@ struct timers {
 void timers_init(struct timers *timers);
 /* No timer is due before this time. UINT64_MAX if none runs. */
 uint64_t timers_next(const struct timers *timers);
+/* Whether a timer has exactly this deadline. It takes as long as there are timers near it. */
+bool timers_any_at(const struct timers *timers, uint64_t deadline);
 /* Moves the clock to the first timer that is due by `until` and fires it; without one, moves it to `until`. */
 bool timers_fire_next(struct timers *timers, uint64_t until);
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The engine's edge: messages and primitives in, messages and primitives out. */
+/* The engine's edge: messages and primitives in, messages and primitives out. Seeded faults act here. */
 #include "engine/engine.h"
 
 #include <stdlib.h>
@@ -16,8 +16,7 @@ static void deliver_tcap(struct ssf *ssf, const struct output *output)
 				message.length))
 		return;
 	ssf->runtime.counters.tcap_out--;
-	tcap_returned(&ssf->inap.tcap, message);
-	engine_finish_step(ssf);
+	ssf_tcap_returned(ssf, message.data, message.length);
 }
 
 /* An input from within a callback adds to the outbox, and leaves the delivery to the loop that is already running. */
@@ -25,6 +24,8 @@ void engine_deliver(struct ssf *ssf)
 {
 	struct output *output;
 
+	if (ssf->faults)
+		faults_after_step(ssf->faults);
 	if (ssf->delivering)
 		return;
 	ssf->delivering = true;
@@ -46,8 +47,12 @@ static void finish(struct ssf *ssf)
 
 void ssf_receive_tcap(struct ssf *ssf, const struct ssf_peer *from, const uint8_t *message, size_t length)
 {
+	struct octets input = { message, length };
+
 	ssf->runtime.counters.tcap_in++;
-	tcap_receive(&ssf->inap.tcap, from, (struct octets){ message, length });
+	if (ssf->faults && !faults_receive_tcap(ssf->faults, &input))
+		return;
+	tcap_receive(&ssf->inap.tcap, from, input);
 	finish(ssf);
 }
 
@@ -82,6 +87,8 @@ bool ssf_endpoint_receive(struct ssf_endpoint *endpoint, const struct ssf_primit
 	struct ssf *ssf = engine_of(endpoint);
 	struct ssf_error why;
 
+	if (ssf->faults && faults_ignore_primitive(ssf->faults, primitive))
+		return true;
 	if (endpoint_receive(endpoint, primitive, &why)) {
 		finish(ssf);
 		return true;
@@ -89,4 +96,19 @@ bool ssf_endpoint_receive(struct ssf_endpoint *endpoint, const struct ssf_primit
 	ssf->runtime.counters.primitives_refused++;
 	LOG(&ssf->runtime, NOTICE, "endpoint %" PRIu32 ": refusing a primitive: %s", endpoint_id(endpoint), why.text);
 	return fail(error, "%s", why.text);
+}
+
+void ssf_each_fault(void (*visit)(void *user, const char *spec, const char *help), void *user)
+{
+	faults_each(visit, user);
+}
+
+bool ssf_seed_fault(struct ssf *ssf, const char *spec, ssf_fault_callback provoked, struct ssf_error *error)
+{
+	return faults_seed(&ssf->faults, &ssf->runtime, spec, provoked, error);
+}
+
+bool ssf_watch_faults(struct ssf *ssf, ssf_fault_callback reached, struct ssf_error *error)
+{
+	return faults_watch(&ssf->faults, &ssf->runtime, reached, error);
 }

@@ -20,6 +20,7 @@ static void invoked(struct inap *inap, struct dialogue *dialogue, const struct t
 
 static void destroy(struct ssf *ssf)
 {
+	faults_free(ssf->faults);
 	cph_free(&ssf->cph);
 	hash_clear(&ssf->inap.tcap.dialogues);
 	runtime_free(&ssf->runtime);
@@ -88,6 +89,8 @@ void ssf_reset(struct ssf *ssf)
 	for (struct output *output; (output = outbox_take(&ssf->runtime));)
 		free(output);
 	ssf->runtime.counters = counters; /* nothing was sent after all */
+	if (ssf->faults)
+		faults_reset(ssf->faults);
 }
 
 void ssf_free(struct ssf *ssf)
@@ -127,6 +130,8 @@ void ssf_set_time(struct ssf *ssf, uint64_t now_ms)
 		engine_finish_step(ssf);
 		engine_deliver(ssf);
 	}
+	if (ssf->faults)
+		faults_after_time(ssf->faults);
 }
 
 uint64_t ssf_time(const struct ssf *ssf)

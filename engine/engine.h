@@ -3,13 +3,15 @@
 #pragma once
 
 #include "cph/service.h"
+#include "faults/faults.h"
 
 struct ssf {
 	struct cph cph; /* first, for cph_of() */
 	struct runtime runtime;
 	struct inap inap;
 	struct ssf_host host;
-	bool delivering; /* outputs, further up the stack */
+	struct faults *faults; /* NULL unless some are seeded or watched */
+	bool delivering;       /* outputs, further up the stack */
 };
 
 /* services.c */

@@ -15,7 +15,11 @@ bool ssf_set(struct ssf *ssf, const char *name, const char *value, struct ssf_er
 		if (!engine_services[i]->check_setting(name, value, error))
 			return false;
 	}
-	return settings_set(&ssf->runtime.settings, name, value, error);
+	if (!settings_set(&ssf->runtime.settings, name, value, error))
+		return false;
+	if (ssf->faults)
+		faults_after_setting(ssf->faults);
+	return true;
 }
 
 const char *ssf_get(const struct ssf *ssf, const char *name)

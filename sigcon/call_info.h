@@ -67,6 +67,7 @@ static inline struct octets call_info_get(const struct call_info *info, enum cal
 struct number call_info_number(const struct call_info *info, enum call_param param);
 bool call_info_set_number(struct call_info *info, enum call_param param, const struct number *number);
 
+const char *call_param_key(enum call_param param);
 /* Whether this is a key of SetupInd that stands for a call parameter, or for an indicator of one. */
 bool call_info_has_key(const char *key);
 /* `info` must be empty, and is so again after a failure. */

@@ -102,6 +102,11 @@ static const struct key *find_key(const char *name, const struct indicator **ind
 	return NULL;
 }
 
+const char *call_param_key(enum call_param param)
+{
+	return table[param].name;
+}
+
 bool call_info_has_key(const char *key)
 {
 	const struct indicator *indicator;

@@ -135,6 +135,7 @@ static void destroy(struct ssfd *ssfd)
 	free(ssfd->config.db);
 	free(ssfd->config.pcap);
 	free(ssfd->options.settings);
+	free(ssfd->options.faults);
 }
 
 /* libosmocore would write past its fd_set with a higher descriptor. */
@@ -157,7 +158,7 @@ int main(int argc, char **argv)
 	options_parse(&ssfd.options, argc, argv);
 	limit_descriptors();
 	signal(SIGXFSZ, SIG_IGN);
-	good = create(&ssfd, &error) && configure(&ssfd, &error) && start(&ssfd, &error);
+	good = create(&ssfd, &error) && configure(&ssfd, &error) && seed_faults(&ssfd, &error) && start(&ssfd, &error);
 	if (good)
 		loop_run(&ssfd);
 	else

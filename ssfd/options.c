@@ -19,6 +19,9 @@ static const char help[] = "usage: ssfd [OPTION...]\n"
 			   "  --log-level LEVEL    debug, info, notice or error (notice)\n"
 			   "  --test-control       allow Reset, SetTrigger, Set, Sync and the like on SigCon\n"
 			   "  --virtual-clock      move the time only by Advance\n"
+			   "  --fault SPEC         misbehave on purpose, to try a test suite; may be repeated\n"
+			   "  --list-faults        print the faults that can be seeded\n"
+			   "  --watch-faults       behave, but tell which faults would be provoked\n"
 			   "  -h, --help           print this\n"
 			   "  -V, --version        print the version\n"
 			   "\n"
@@ -33,7 +36,10 @@ enum {
 	SET,
 	LOG_LEVEL,
 	TEST_CONTROL,
-	VIRTUAL_CLOCK
+	VIRTUAL_CLOCK,
+	FAULT,
+	LIST_FAULTS,
+	WATCH_FAULTS,
 };
 
 static const struct option long_options[] = {
@@ -47,6 +53,9 @@ static const struct option long_options[] = {
 	{ "log-level", required_argument, NULL, LOG_LEVEL },
 	{ "test-control", no_argument, NULL, TEST_CONTROL },
 	{ "virtual-clock", no_argument, NULL, VIRTUAL_CLOCK },
+	{ "fault", required_argument, NULL, FAULT },
+	{ "list-faults", no_argument, NULL, LIST_FAULTS },
+	{ "watch-faults", no_argument, NULL, WATCH_FAULTS },
 	{ "help", no_argument, NULL, 'h' },
 	{ "version", no_argument, NULL, 'V' },
 	{ 0 },
@@ -87,10 +96,12 @@ static int log_level_of(const char *name)
 
 void options_parse(struct options *options, int argc, char **argv)
 {
-	size_t settings = 0;
+	size_t settings = 0, faults = 0;
 
-	*options = (struct options){ .log_level = -1, .settings = calloc(argc + 1, sizeof(char *)) };
-	if (!options->settings) {
+	*options = (struct options){ .log_level = -1,
+				     .settings = calloc(argc + 1, sizeof(char *)),
+				     .faults = calloc(argc + 1, sizeof(char *)) };
+	if (!options->settings || !options->faults) {
 		perror("ssfd");
 		exit(1);
 	}
@@ -130,6 +141,15 @@ void options_parse(struct options *options, int argc, char **argv)
 			break;
 		case VIRTUAL_CLOCK:
 			options->virtual_clock = true;
+			break;
+		case FAULT:
+			options->faults[faults++] = optarg;
+			break;
+		case LIST_FAULTS:
+			print_faults();
+			exit(0);
+		case WATCH_FAULTS:
+			options->watch_faults = true;
 			break;
 		case 'h':
 			fputs(help, stdout);

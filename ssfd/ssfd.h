@@ -8,6 +8,7 @@
  *	sigcon.c	the SigCon server
  *	control.c	test control
  *	settings.c	the engine's and the link's settings as one set
+ *	faults.c	seeded faults
  *	vty.c		the VTY and the config file
  *	counters.c, log.c, pcap.c, net.c
  */
@@ -36,9 +37,11 @@ struct options {
 	const char *db;
 	const char *pcap;
 	char **settings; /* NAME=VALUE; NULL follows the last */
+	char **faults;	 /* likewise */
 	int log_level;	 /* an ssf_log_level, or -1 */
 	bool test_control;
 	bool virtual_clock;
+	bool watch_faults;
 };
 
 /* The lines of the config file that are not settings. Each is NULL or from malloc(). */
@@ -76,7 +79,7 @@ struct ssfd {
 /* Fills in the error and returns false. */
 PRINTF_LIKE(2, 3) bool refuse(struct ssf_error *error, const char *format, ...);
 
-/* options.c. It exits after --help or --version, or a bad option. */
+/* options.c. It exits after --help, --version or --list-faults, or a bad option. */
 void options_parse(struct options *options, int argc, char **argv);
 
 /* net.c */
@@ -142,6 +145,11 @@ void settings_visit(const struct ssfd *ssfd, void (*visit)(void *user, const cha
 /* Sets every pair or none, and keeps the old values for settings_undo(). */
 bool settings_try(struct ssfd *ssfd, const struct ssf_primitive *pairs, struct ssf_error *error);
 bool settings_undo(struct ssfd *ssfd, struct ssf_error *error);
+
+/* faults.c */
+void print_faults(void);
+/* Seeds or watches the faults that the options name. */
+bool seed_faults(struct ssfd *ssfd, struct ssf_error *error);
 
 /* vty.c */
 /* Comes before ssf_sigtran_new(). */

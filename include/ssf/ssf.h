@@ -106,6 +106,18 @@ const char *ssf_get(const struct ssf *ssf, const char *name);
 void ssf_each_setting(const struct ssf *ssf, void (*visit)(void *user, const char *name, const char *value),
 		      void *user);
 
+/* Seeded faults, which make the engine wrong on purpose so that a test suite can show what it catches */
+
+/* It gets the engine's `user`. It is called in the middle of an input, and must not call the engine. */
+typedef void (*ssf_fault_callback)(void *user, const char *spec);
+
+/* Calls `visit` for every fault that can be seeded. */
+void ssf_each_fault(void (*visit)(void *user, const char *spec, const char *help), void *user);
+/* For the rest of the engine's life. `provoked`, unless NULL, is called when the fault first changes something. */
+bool ssf_seed_fault(struct ssf *ssf, const char *spec, ssf_fault_callback provoked, struct ssf_error *error);
+/* Changes nothing, but calls `reached` for each fault that would be provoked: once, and again after ssf_reset(). */
+bool ssf_watch_faults(struct ssf *ssf, ssf_fault_callback reached, struct ssf_error *error);
+
 /* Looking in */
 
 struct ssf_status {

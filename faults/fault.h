@@ -1,0 +1,118 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the files of the fault layer share. */
+#pragma once
+
+#include "base/outbox.h"
+#include "faults/faults.h"
+#include "inap/operations.h"
+#include "tcap/tcap.h"
+
+/* Room for the longest message of the engine's, with every component twice. */
+#define FAULT_MAX_OCTETS (2 * TCAP_MAX_COMPONENTS + 256)
+#define FAULT_MAX_DEADLINES 32
+#define FAULT_MAX_INVOKES 1024
+
+enum fault_kind {
+	FAULT_DROP,
+	FAULT_DUPLICATE,
+	FAULT_SWAP,
+	FAULT_IGNORE, /* the only kind that acts on an input */
+	FAULT_WRONG,
+	FAULT_MISSING,
+	FAULT_LEAVE_OPEN,
+	FAULT_EARLY,
+	FAULT_LATE,
+	FAULT_KIND_COUNT
+};
+
+enum fault_subject {
+	ON_COMPONENT,
+	ON_MESSAGE,
+	ON_PRIMITIVE,
+	ON_TIMER,
+};
+
+/* What a fault acts on. Whatever is NULL does not narrow that down. */
+struct target {
+	enum fault_subject subject;
+
+	enum tcap_component_type component;
+	const struct inap_operation *operation; /* that is invoked or answered */
+	const struct inap_error *error;
+
+	enum tcap_type message;
+	bool from_provider; /* a P-Abort */
+
+	const char *name; /* of a primitive or a setting */
+	size_t offset;	  /* of that setting's field */
+
+	const char *event; /* of an event report or a CallProgressReq */
+	const char *field; /* or key, at any depth */
+};
+
+struct fault {
+	struct llist_head node;
+	struct faults *layer;
+	enum fault_kind kind;
+	struct target target;
+	char spec[96];
+
+	ssf_fault_callback tell;
+	bool has_told;
+	bool only_watched;
+
+	/* The timers that a timer fault has spoilt and that still run, oldest first. */
+	size_t running_count;
+	struct spoilt_timer {
+		uint64_t deadline;
+		uint64_t shows_at; /* the earlier of that and the right deadline */
+	} running[FAULT_MAX_DEADLINES];
+};
+
+struct faults {
+	struct runtime *runtime;
+	struct llist_head list;
+
+	/* A ring of the SCF's latest invokes, since an answer names its operation only by the invoke id. */
+	size_t invoke_count;
+	struct invoke {
+		struct tcap_id dialogue; /* the SCF's id */
+		int id;
+		int32_t operation;
+	} invokes[FAULT_MAX_INVOKES];
+
+	uint8_t input[FAULT_MAX_OCTETS];
+};
+
+/* faults.c */
+
+/* To be asked just before a fault changes something. It tells the host, and is false if the fault is only watched. */
+bool fault_strikes(struct fault *fault);
+
+/* catalogue.c */
+
+/* Gives each fault with its kind, target and spec filled in. */
+void catalogue_each(void (*visit)(void *user, const struct fault *fault, const char *help), void *user);
+
+/* messages.c and primitives.c. These two return true if they have put what replaces the output in the outbox. */
+
+bool fault_spoil_message(struct fault *fault, const struct output *output);
+/* `later` holds the outputs that follow, of which it may take one. */
+bool fault_spoil_primitive(struct fault *fault, const struct output *output, struct llist_head *later);
+
+/* fields.c */
+
+/* The type of the argument, result or error parameter that the target is in; NULL if there is none. */
+const struct inap_type *target_type(const struct target *target);
+/* The type of the BER that an OCTET STRING of ours holds; NULL for any other type. */
+const struct inap_type *contained_type(const struct inap_type *type);
+/* Copies a parameter with the fault's field wrong or missing. False if it has no such field. */
+bool fault_spoil_field(const struct fault *fault, struct octets parameter, struct ber_writer *output);
+
+/* timers.c */
+
+/* How long the timer runs that a timer fault acts on, in ms. */
+uint64_t fault_duration(const struct fault *fault);
+void fault_skew_setting(const struct fault *fault);
+void fault_check_timers(struct fault *fault);
+void fault_follow_timers(struct fault *fault);
