@@ -74,7 +74,7 @@ const char *scratch_text(int fd)
 	return pread(fd, text, MAX_LOG_SHOWN, start) < 0 ? "" : text;
 }
 
-bool scratch_holds(int fd, const char *text)
+bool scratch_find(int fd, const char *text, void (*visit)(void *user, const char *rest), void *user)
 {
 	FILE *file = fopen(format("/proc/self/fd/%d", fd), "re");
 	char *line = NULL;
@@ -83,8 +83,14 @@ bool scratch_holds(int fd, const char *text)
 
 	if (!file)
 		die("cannot read a scratch file: %s", strerror(errno));
-	while (!found && getline(&line, &size, file) > 0)
-		found = strstr(line, text);
+	while (getline(&line, &size, file) > 0) {
+		const char *at = strstr(line, text);
+
+		line[strcspn(line, "\n")] = '\0';
+		if (at && visit)
+			visit(user, at + strlen(text));
+		found |= at != NULL;
+	}
 	free(line);
 	fclose(file);
 	return found;

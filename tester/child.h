@@ -23,8 +23,8 @@ const char *reap(pid_t pid);
 /* A file without a name, opened for appending; and the last of what has been written to one. */
 int scratch_file(void);
 const char *scratch_text(int fd);
-/* Whether any of its lines holds the text. */
-bool scratch_holds(int fd, const char *text);
+/* Whether any of its lines holds the text. `visit`, unless it is NULL, gets the rest of each such line. */
+bool scratch_find(int fd, const char *text, void (*visit)(void *user, const char *rest), void *user);
 
 /* Returns once it is ready; or why it is not, with its log. */
 const char *child_start(struct child *child, const char *const *argv);

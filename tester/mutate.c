@@ -2,10 +2,10 @@
 /*
  * Scores a suite: runs it against an ssfd with each seeded fault in turn, and counts the faults that make it fail.
  *
- * Each trial is a process of its own, so that several can run at once. Our own TPs stop at the first failure, and
- * those come first whose messages, in the run without a fault, held the words of the fault's name.
+ * First the suite runs against a correct ssfd that tells which faults it comes within reach of. Only those are tried,
+ * and with only the TPs that reach them, up to the first that fails. Each trial is a process of its own, so that several
+ * can run at once.
  */
-#include <ctype.h>
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -21,9 +21,7 @@
 #include "tester/run.h"
 
 #define PROVOKED "fault provoked"
-#define WORD_BITS 2048
-/* The word that stands for time passing in a TP. */
-#define TIMER "timer"
+#define WITHIN_REACH "fault within reach: "
 
 enum fate {
 	FATE_UNKNOWN, /* the trial itself went wrong */
@@ -38,6 +36,7 @@ static const char *const fate_names[FATE_COUNT] = { "not tried", "caught", "surv
 /* In memory that is shared with the trial's process. */
 struct trial {
 	const char *fault;
+	bool is_reached;
 	pid_t pid;
 	enum fate fate;
 	char remark[128];
@@ -45,8 +44,7 @@ struct trial {
 
 struct candidate {
 	const struct definition *tp;
-	uint8_t words[WORD_BITS / 8]; /* one bit for the digest of each */
-	size_t rank;
+	bool *reaches; /* for each trial */
 };
 
 struct mutation {
@@ -58,49 +56,31 @@ struct mutation {
 	size_t trial_count;
 };
 
-/* Takes the next word off the text, as a bit's number. */
-static bool next_word(const char **text, unsigned int *bit)
+struct reading {
+	struct mutation *mutation;
+	bool *reaches; /* or NULL */
+};
+
+static void note_reach(void *user, const char *fault)
 {
-	uint64_t digest = 0;
+	const struct reading *reading = user;
 
-	while (**text && !isalnum((unsigned char)**text))
-		++*text;
-	if (!**text)
-		return false;
-	while (isalnum((unsigned char)**text))
-		digest = hash_step(digest, tolower((unsigned char)*(*text)++));
-	*bit = (digest ^ digest >> 32) % WORD_BITS;
-	return true;
-}
-
-static void note_words(struct candidate *candidate, const char *text)
-{
-	for (unsigned int bit; next_word(&text, &bit);)
-		candidate->words[bit / 8] |= 1 << bit % 8;
-}
-
-static int by_rank(const void *a, const void *b)
-{
-	const struct candidate *first = a, *second = b;
-
-	return (first->rank > second->rank) - (first->rank < second->rank);
-}
-
-static void sort_candidates(struct mutation *mutation, const char *fault)
-{
-	const char *kind_end = strchr(fault, ':');
-	const char *words = format("%s %s", kind_end ? kind_end : fault,
-				   !strncmp(fault, "early", 5) || !strncmp(fault, "late", 4) ? TIMER : "");
-
-	for (size_t i = 0; i < mutation->candidate_count; i++) {
-		struct candidate *candidate = &mutation->candidates[i];
-		const char *rest = words;
-
-		candidate->rank = i;
-		for (unsigned int bit; next_word(&rest, &bit);)
-			candidate->rank += candidate->words[bit / 8] & 1 << bit % 8 ? 0 : mutation->candidate_count;
+	for (size_t i = 0; i < reading->mutation->trial_count; i++) {
+		if (strcmp(reading->mutation->trials[i].fault, fault) != 0)
+			continue;
+		reading->mutation->trials[i].is_reached = true;
+		if (reading->reaches)
+			reading->reaches[i] = true;
 	}
-	qsort(mutation->candidates, mutation->candidate_count, sizeof(*mutation->candidates), by_rank);
+}
+
+static struct options *watching(const struct mutation *mutation)
+{
+	struct options *options = NEW(struct options);
+
+	*options = mutation->options;
+	words_add(&options->arguments, "--watch-faults");
+	return options;
 }
 
 static void run_baseline(struct mutation *mutation)
@@ -109,28 +89,32 @@ static void run_baseline(struct mutation *mutation)
 	const char *trouble;
 	size_t count = 0;
 
-	iut->options = &mutation->options;
+	iut->options = watching(mutation);
 	for (const struct suite_entry *entry = mutation->suite.tps; entry; entry = entry->next)
 		count++;
 	mutation->candidates = arena_alloc(count * sizeof(*mutation->candidates));
 	for (const struct suite_entry *entry = mutation->suite.tps; entry; entry = entry->next) {
-		struct candidate *candidate = &mutation->candidates[mutation->candidate_count];
 		struct outcome outcome = { .tp = entry->tp };
+		bool *reaches = arena_alloc(mutation->trial_count * sizeof(*reaches));
 		size_t mark = arena_mark();
 
 		run_tp(&mutation->suite, iut, &outcome);
 		if (outcome.verdict < VERDICT_PASS)
 			die("%s does not pass even without a fault:\n%s", entry->tp->name, printable(outcome.reason));
-		candidate->tp = entry->tp;
-		for (const struct arrow *arrow = outcome.arrows; arrow; arrow = arrow->next)
-			note_words(candidate,
-				   format("%s %s %s", arrow->label, arrow->detail, arrow->time_ms ? TIMER : ""));
-		mutation->candidate_count += outcome.verdict == VERDICT_PASS;
+		if (outcome.verdict == VERDICT_PASS && iut->child.pid) {
+			scratch_find(iut->child.log, WITHIN_REACH, note_reach, &(struct reading){ mutation, reaches });
+			mutation->candidates[mutation->candidate_count++] = (struct candidate){ entry->tp, reaches };
+		}
 		arena_release(mark);
 	}
 	trouble = iut_close(iut);
 	if (trouble || !mutation->candidate_count)
 		die("%s", trouble ? trouble : "there is no TP to run");
+}
+
+static bool is_provoked(const struct child *child)
+{
+	return scratch_find(child->log, PROVOKED, NULL, NULL);
 }
 
 static void try_tps(struct mutation *mutation, struct trial *trial)
@@ -139,16 +123,17 @@ static void try_tps(struct mutation *mutation, struct trial *trial)
 	enum fate fate = FATE_NEVER_PROVOKED;
 
 	iut->options = &mutation->options;
-	sort_candidates(mutation, trial->fault);
 	for (size_t i = 0; i < mutation->candidate_count && fate != FATE_CAUGHT; i++) {
 		struct outcome outcome = { .tp = mutation->candidates[i].tp };
 		size_t mark = arena_mark();
 
+		if (!mutation->candidates[i].reaches[trial - mutation->trials])
+			continue;
 		run_tp(&mutation->suite, iut, &outcome);
 		if (outcome.verdict < VERDICT_PASS) {
 			fate = FATE_CAUGHT;
 			snprintf(trial->remark, sizeof(trial->remark), "by %s", outcome.tp->name);
-		} else if (fate == FATE_NEVER_PROVOKED && scratch_holds(iut->child.log, PROVOKED)) {
+		} else if (fate == FATE_NEVER_PROVOKED && is_provoked(&iut->child)) {
 			fate = FATE_SURVIVED;
 			snprintf(trial->remark, sizeof(trial->remark), "though %s provoked it", outcome.tp->name);
 		}
@@ -158,39 +143,41 @@ static void try_tps(struct mutation *mutation, struct trial *trial)
 	trial->fate = fate;
 }
 
-/* Returns NULL if the user's command passes, or else how it ended. */
-static const char *run_command(const struct options *options, const char *fault, int output, bool *provoked)
+/* Returns NULL if the user's command passes, or else how it ended. The child is left running, for its log. */
+static const char *run_command(const struct options *options, const char *fault, int output, struct child *child)
 {
-	struct child child = { 0 };
-	const char *end = child_start(&child, child_command(options).items);
+	const char *problem = child_start(child, child_command(options).items);
 
-	if (end)
-		die("%s", end);
-	if (setenv("SSF_INAP", child.inap, 1) || setenv("SSF_SIGCON", child.sigcon, 1) || setenv("SSF_FAULT", fault, 1))
+	if (problem)
+		die("%s", problem);
+	if (setenv("SSF_INAP", child->inap, 1) || setenv("SSF_SIGCON", child->sigcon, 1) ||
+	    setenv("SSF_FAULT", fault, 1))
 		die("out of memory");
-	end = reap(spawn(options->command.items, output, output));
-	*provoked = scratch_holds(child.log, PROVOKED);
-	child_stop(&child);
-	return end;
+	return reap(spawn(options->command.items, output, output));
 }
 
-static void check_command(const struct options *options)
+static void check_command(struct mutation *mutation)
 {
 	int output = scratch_file();
-	bool provoked;
-	const char *end = run_command(options, "", output, &provoked);
+	struct child child = { 0 };
+	const char *end = run_command(watching(mutation), "", output, &child);
 
+	scratch_find(child.log, WITHIN_REACH, note_reach, &(struct reading){ mutation, NULL });
+	child_stop(&child);
 	if (end)
-		die("%s %s even without a fault:\n%s", options->command.items[0], end, printable(scratch_text(output)));
+		die("%s %s even without a fault:\n%s", mutation->options.command.items[0], end,
+		    printable(scratch_text(output)));
 	close(output);
 }
 
 /* A failure while the fault lay dormant has some other cause, and earns nothing. */
 static void try_command(const struct options *options, struct trial *trial)
 {
-	bool provoked;
-	const char *end = run_command(options, trial->fault, scratch_file(), &provoked);
+	struct child child = { 0 };
+	const char *end = run_command(options, trial->fault, scratch_file(), &child);
+	bool provoked = is_provoked(&child);
 
+	child_stop(&child);
 	if (end && !provoked)
 		snprintf(trial->remark, sizeof(trial->remark), "yet the command %s; is it unsteady?", end);
 	trial->fate = !provoked ? FATE_NEVER_PROVOKED : end ? FATE_CAUGHT : FATE_SURVIVED;
@@ -211,7 +198,9 @@ static void start_trial(struct mutation *mutation, struct trial *trial)
 	prctl(PR_SET_PDEATHSIG, SIGTERM);
 	words_add(&mutation->options.arguments, "--fault");
 	words_add(&mutation->options.arguments, trial->fault);
-	if (mutation->options.command.count)
+	if (!trial->is_reached)
+		trial->fate = FATE_NEVER_PROVOKED;
+	else if (mutation->options.command.count)
 		try_command(&mutation->options, trial);
 	else
 		try_tps(mutation, trial);
@@ -321,7 +310,7 @@ int command_mutate(int argc, char **argv)
 	list_faults(&mutation);
 	if (options->command.count) {
 		options->virtual_clock = options->has_virtual_clock;
-		check_command(options);
+		check_command(&mutation);
 	} else {
 		run_baseline(&mutation);
 	}
