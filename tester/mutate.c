@@ -3,8 +3,8 @@
  * Scores a suite: runs it against an ssfd with each seeded fault in turn, and counts the faults that make it fail.
  *
  * First the suite runs against a correct ssfd that tells which faults it comes within reach of. Only those are tried,
- * and with only the TPs that reach them, up to the first that fails. Each trial is a process of its own, so that several
- * can run at once.
+ * and with only the TPs that reach them, up to the first that fails. Each trial is a process of its own, so that
+ * several can run at once.
  */
 #include <errno.h>
 #include <signal.h>
