@@ -176,6 +176,15 @@ bool text_next_item(const char **list, char *item, size_t size)
 	return length > 0;
 }
 
+bool text_list_holds(const char *list, const char *word)
+{
+	for (char item[64]; text_next_item(&list, item, sizeof(item));) {
+		if (!strcasecmp(item, word))
+			return true;
+	}
+	return false;
+}
+
 void text_append(char *text, size_t size, const char *format, ...)
 {
 	size_t length = strlen(text);

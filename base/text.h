@@ -28,6 +28,8 @@ char *text_from_oid(struct octets oid, char *text, size_t size);
 
 /* Takes the next item of a list that is separated by commas or spaces. False at the end. Long items are cut. */
 bool text_next_item(const char **list, char *item, size_t size);
+/* Whether such a list has this word, ignoring case. */
+bool text_list_holds(const char *list, const char *word);
 /* Adds to a string as much as fits. */
 PRINTF_LIKE(3, 4) void text_append(char *text, size_t size, const char *format, ...);
 

@@ -137,7 +137,7 @@ void segment_reset_tssf(struct segment *segment, uint64_t ms)
 	struct timers *timers = &csa_runtime(segment->csa)->timers;
 
 	segment->tssf_ms = ms;
-	if (segment->outstanding)
+	if (segment->outstanding && csa_runtime(segment->csa)->settings.use_tssf)
 		timer_start(timers, &segment->tssf, ms, tssf_expired);
 	else
 		timer_stop(timers, &segment->tssf);

@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#include "base/pics.h"
+
 const struct ssf_setting *ssf_setting_at(size_t index)
 {
 	return settings_describe(index);
@@ -94,6 +96,10 @@ bool ssf_show(const struct ssf *ssf, const char *topic, void (*print)(void *user
 	}
 	if (!strcmp(topic, "dialogues")) {
 		show_dialogues(&ssf->inap, &printer);
+		return true;
+	}
+	if (!strcmp(topic, "pics")) {
+		pics_show(&ssf->runtime.settings, &printer);
 		return true;
 	}
 	for_each_service(&ssf->cph, i, show) {

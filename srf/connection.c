@@ -269,6 +269,8 @@ bool serve_connect_to_resource(struct op *op)
 
 	if (!party)
 		return false;
+	if (!routing && !op->cph->runtime->settings.predefined_resource)
+		return op_refuse(op, ERR_missingParameter, "without predefined-resource, an address is needed");
 	if (routing && !is_resource_address(op, routing, &address))
 		return op_refuse(op, ERR_unexpectedDataValue, "'%.64s' is not among resource-addresses",
 				 address.digits);

@@ -170,6 +170,14 @@ static void withdraw(struct interaction *interaction)
 		start_next(connection);
 }
 
+static bool is_interruptible(const struct interaction *interaction)
+{
+	const struct settings *settings = &csa_runtime(interaction->connection->attachment.leg->csa)->settings;
+
+	return !text_list_holds(settings->uninterruptible_operations,
+				inap_operation(interaction->kind->operation)->name);
+}
+
 enum cancel_outcome interactions_cancel(struct connection *connection, int invoke_id)
 {
 	struct interaction *interaction = find(connection, invoke_id);
@@ -178,6 +186,8 @@ enum cancel_outcome interactions_cancel(struct connection *connection, int invok
 		return CANCEL_TOO_LATE;
 	if (!interaction)
 		return invoke_id == connection->invoke_id ? CANCEL_NOT_CANCELLABLE : CANCEL_NOT_MINE;
+	if (!is_interruptible(interaction))
+		return CANCEL_NOT_CANCELLABLE;
 	interaction_error(interaction, ERR_canceled, "the SCF has cancelled it");
 	withdraw(interaction);
 	return CANCEL_DONE;

@@ -36,6 +36,11 @@ static bool screen(struct op *op)
 {
 	const ConnectArg_t *connect = op->operation->code == OP_connect ? op->argument : NULL;
 
+	if (text_list_holds(op->cph->runtime->settings.omitted_operations, op->operation->name)) {
+		tcap_reject(&op->dialogue->tc, op->invoke_id, TCAP_UNRECOGNIZED_OPERATION,
+			    "it is among omitted-srf-operations");
+		return false;
+	}
 	if (connect && (connect->correlationID || connect->scfID) && !connect->callSegmentID &&
 	    !connect->legToBeCreated && csa_segment_count(op->csa) > 1)
 		return op_refuse(op, ERR_missingParameter, "with several segments, a hand-off must name one");
@@ -129,6 +134,33 @@ static bool check_usi_services(const char *list, struct ssf_error *error)
 	return true;
 }
 
+static bool is_served(const struct inap_operation *operation)
+{
+	const struct op_handler *row = handlers;
+
+	while (row->serve && row->code != operation->code)
+		row++;
+	return row->serve;
+}
+
+static bool is_interaction(const struct inap_operation *operation)
+{
+	return operation->code == OP_playAnnouncement || operation->code == OP_promptAndCollectUserInformation ||
+	       operation->code == OP_promptAndReceiveMessage;
+}
+
+static bool check_operations(const char *name, const char *list, bool (*fits)(const struct inap_operation *),
+			     struct ssf_error *error)
+{
+	for (char item[80]; text_next_item(&list, item, sizeof(item));) {
+		const struct inap_operation *operation = inap_operation_by_name(item);
+
+		if (!operation || !fits(operation))
+			return fail(error, "%s: '%s' is not one of the operations that it is for", name, item);
+	}
+	return true;
+}
+
 static bool check_setting(const char *name, const char *value, struct ssf_error *error)
 {
 	static const struct {
@@ -145,6 +177,10 @@ static bool check_setting(const char *name, const char *value, struct ssf_error 
 		if (!strncasecmp(name, families[i].family, length))
 			return families[i].check(name + length, value, error);
 	}
+	if (!strcasecmp(name, "omitted-srf-operations"))
+		return check_operations(name, value, is_served, error);
+	if (!strcasecmp(name, "uninterruptible-operations"))
+		return check_operations(name, value, is_interaction, error);
 	return strcasecmp(name, "srf-usi-services") != 0 || check_usi_services(value, error);
 }
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include "ssfd/ssfd.h"
 
@@ -95,6 +96,31 @@ static bool listen_for_inap(struct ssfd *ssfd, struct ssf_error *error)
 	return ssf_sigtran_start(ssfd->link, error);
 }
 
+static const char *db_path(const struct ssfd *ssfd)
+{
+	return ssfd->config.db ? ssfd->config.db : DEFAULT_DB;
+}
+
+static bool open_db(struct ssfd *ssfd, struct ssf_error *error)
+{
+	ssfd->db = ssf_db_open(db_path(ssfd), error);
+	return ssfd->db && ssf_db_attach(ssfd->db, ssfd->ssf, error);
+}
+
+static void print_on_stdout(void *user UNUSED, const char *line)
+{
+	puts(line);
+}
+
+/* It listens nowhere and makes no file, so it can run beside the daemon that it describes. */
+static bool print_pics(struct ssfd *ssfd, struct ssf_error *error)
+{
+	if (!access(db_path(ssfd), F_OK) && !open_db(ssfd, error))
+		return false;
+	pics_print(ssfd, print_on_stdout, NULL);
+	return !(fflush(stdout) || ferror(stdout)) || refuse(error, "cannot write the PICS");
+}
+
 /* The files come after the listeners, so that a second ssfd, started by mistake, does not empty the first one's pcap.
  */
 static bool start(struct ssfd *ssfd, struct ssf_error *error)
@@ -108,8 +134,7 @@ static bool start(struct ssfd *ssfd, struct ssf_error *error)
 	    !address_parse(config->sigcon ? config->sigcon : DEFAULT_SIGCON, &sigcon, error) ||
 	    !sigcon_open(ssfd, &sigcon, error) || !commands_listen(ssfd, &vty, error))
 		return false;
-	ssfd->db = ssf_db_open(config->db ? config->db : DEFAULT_DB, error);
-	if (!ssfd->db || !ssf_db_attach(ssfd->db, ssfd->ssf, error))
+	if (!open_db(ssfd, error))
 		return false;
 	if (config->pcap && !pcap_open(ssfd, config->pcap, error))
 		return false;
@@ -158,11 +183,12 @@ int main(int argc, char **argv)
 	options_parse(&ssfd.options, argc, argv);
 	limit_descriptors();
 	signal(SIGXFSZ, SIG_IGN);
-	good = create(&ssfd, &error) && configure(&ssfd, &error) && seed_faults(&ssfd, &error) && start(&ssfd, &error);
-	if (good)
-		loop_run(&ssfd);
-	else
+	good = create(&ssfd, &error) && configure(&ssfd, &error) && seed_faults(&ssfd, &error) &&
+	       (ssfd.options.print_pics ? print_pics : start)(&ssfd, &error);
+	if (!good)
 		fprintf(stderr, "ssfd: %s\n", error.text);
+	else if (!ssfd.options.print_pics)
+		loop_run(&ssfd);
 	destroy(&ssfd);
 	return !good;
 }

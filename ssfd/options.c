@@ -22,6 +22,7 @@ static const char help[] = "usage: ssfd [OPTION...]\n"
 			   "  --fault SPEC         misbehave on purpose, to try a test suite; may be repeated\n"
 			   "  --list-faults        print the faults that can be seeded\n"
 			   "  --watch-faults       behave, but tell which faults would be provoked\n"
+			   "  --print-pics         print the PICS and PIXIT for these settings\n"
 			   "  -h, --help           print this\n"
 			   "  -V, --version        print the version\n"
 			   "\n"
@@ -40,6 +41,7 @@ enum {
 	FAULT,
 	LIST_FAULTS,
 	WATCH_FAULTS,
+	PRINT_PICS,
 };
 
 static const struct option long_options[] = {
@@ -56,6 +58,7 @@ static const struct option long_options[] = {
 	{ "fault", required_argument, NULL, FAULT },
 	{ "list-faults", no_argument, NULL, LIST_FAULTS },
 	{ "watch-faults", no_argument, NULL, WATCH_FAULTS },
+	{ "print-pics", no_argument, NULL, PRINT_PICS },
 	{ "help", no_argument, NULL, 'h' },
 	{ "version", no_argument, NULL, 'V' },
 	{ 0 },
@@ -150,6 +153,9 @@ void options_parse(struct options *options, int argc, char **argv)
 			exit(0);
 		case WATCH_FAULTS:
 			options->watch_faults = true;
+			break;
+		case PRINT_PICS:
+			options->print_pics = true;
 			break;
 		case 'h':
 			fputs(help, stdout);

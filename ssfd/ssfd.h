@@ -9,6 +9,7 @@
  *	control.c	test control
  *	settings.c	the engine's and the link's settings as one set
  *	faults.c	seeded faults
+ *	pics.c		the PICS and PIXIT
  *	vty.c		the VTY and the config file
  *	counters.c, log.c, pcap.c, net.c
  */
@@ -42,6 +43,7 @@ struct options {
 	bool test_control;
 	bool virtual_clock;
 	bool watch_faults;
+	bool print_pics;
 };
 
 /* The lines of the config file that are not settings. Each is NULL or from malloc(). */
@@ -150,6 +152,9 @@ bool settings_undo(struct ssfd *ssfd, struct ssf_error *error);
 void print_faults(void);
 /* Seeds or watches the faults that the options name. */
 bool seed_faults(struct ssfd *ssfd, struct ssf_error *error);
+
+/* pics.c */
+void pics_print(const struct ssfd *ssfd, void (*print)(void *user, const char *line), void *user);
 
 /* vty.c */
 /* Comes before ssf_sigtran_new(). */

@@ -89,6 +89,15 @@ DEFUN(show_sigcon, show_sigcon_cmd, "show sigcon", SHOW_STR "SigCon connections\
 	return list_end(&listing);
 }
 
+DEFUN(show_pics, show_pics_cmd, "show pics [TEXT]",
+      SHOW_STR "The PICS and PIXIT, as ssf-tester reads them\n" FILTER_HELP)
+{
+	struct listing listing = { .vty = vty, .filter = argc ? argv[0] : NULL };
+
+	pics_print(ssfd, list_line, &listing);
+	return list_end(&listing);
+}
+
 DEFUN(show_status, show_status_cmd, "show status", SHOW_STR "What is in progress, and whether the SCF can be reached\n")
 {
 	struct ssf_status status = ssf_status(ssfd->ssf);
@@ -254,8 +263,8 @@ void commands_init(struct ssfd *daemon)
 	static struct cmd_node node = {
 		.node = _LAST_OSMOVTY_NODE + 1, .prompt = "%s(config)# ", .vtysh = 1, .name = "ssfd"
 	};
-	static struct cmd_element *const viewing[] = { &show_topic_cmd, &show_sigcon_cmd, &show_status_cmd,
-						       &show_counters_cmd, &show_settings_cmd };
+	static struct cmd_element *const viewing[] = { &show_topic_cmd,	   &show_sigcon_cmd,   &show_status_cmd,
+						       &show_counters_cmd, &show_settings_cmd, &show_pics_cmd };
 	static struct cmd_element *const configuring[] = { &set_value_cmd, &set_empty_cmd,   &config_sigcon_cmd,
 							   &config_db_cmd, &config_pcap_cmd, &config_no_pcap_cmd };
 

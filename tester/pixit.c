@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/pics.h"
 #include "tester/complaint.h"
 #include "tester/files.h"
 #include "tester/run.h"
@@ -16,24 +17,18 @@ struct reading {
 	unsigned int line;
 };
 
-/* The settings that have this name, or stand for this item of the standards. */
+/* False unless the name is that of a setting, or of a test parameter that is one. */
 static bool read_setting(struct options *options, const char *name, const char *text)
 {
 	size_t length = strlen(text);
-	const struct ssf_setting *setting;
-	bool found = false;
+	const char *setting;
 
 	if (length >= 2 && *text == '"' && text[length - 1] == '"')
 		text = arena_text(text + 1, length - 2);
-	for (size_t i = 0; (setting = settings_describe(i)); i++) {
-		if (!setting->is_family && !strcasecmp(setting->standard_name, name)) {
-			options_set(options, setting->name, text);
-			found = true;
-		}
-	}
-	if (found || (!islower((unsigned char)*name) && variable_length(name) == strlen(name)))
-		return found;
-	options_set(options, name, text);
+	setting = pics_setting(name, &text);
+	if (!setting && !islower((unsigned char)*name) && variable_length(name) == strlen(name))
+		return false;
+	options_set(options, setting ? setting : name, text);
 	return true;
 }
 
@@ -81,9 +76,7 @@ static void read_line(struct options *options, char *line)
 	if (!*name || *rest != '=')
 		complain("expected NAME = VALUE or SetTrigger, not '%s'", line);
 	rest += 1 + strspn(rest + 1, BLANKS);
-	if (read_setting(options, name, rest))
-		variable_set(&options->items, name, value_word(rest));
-	else
+	if (!read_setting(options, name, rest))
 		read_notation(options, name, rest);
 }
 
