@@ -334,6 +334,8 @@ static inline dp_set leg_armed(const struct leg *leg)
 
 /* Sends TopologyReq for each party whose hearing a change in this CSA has changed. */
 void csa_publish_topology(struct csa *csa);
+/* The one party, answered or not, in a segment and those linked to it. NULL if there is none, or several. */
+const struct port *segment_sole_party(const struct segment *start);
 /* Whether all its legs lead only to other half calls without a party or a dialogue, as MoveCallSegments can arrange. */
 bool segment_is_deserted(const struct segment *start);
 

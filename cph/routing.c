@@ -42,7 +42,7 @@ static bool place_on_endpoint(struct leg *leg)
 {
 	struct number called = call_info_number(&leg->info, CALL_CALLED);
 	struct ssf_endpoint *endpoint = endpoint_for(&leg->csa->cph->sigcon, called.digits, leg->csa->call->origin);
-	struct port *port = endpoint ? port_place(endpoint, &leg->info) : NULL;
+	struct port *port = endpoint ? port_place(endpoint, &leg->info, segment_sole_party(leg->segment)) : NULL;
 
 	if (!endpoint) {
 		LOG_LEG(leg, NOTICE, "no route to '%s': no endpoint is connected", called.digits);

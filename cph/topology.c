@@ -86,6 +86,24 @@ static void publish(const struct group *group)
 	}
 }
 
+const struct port *segment_sole_party(const struct segment *start)
+{
+	const struct leg *leg;
+	struct group group;
+
+	group.segment_count = group.party_count = 0;
+	add_segment(&group, start);
+	for (size_t i = 0; i < group.segment_count; i++) {
+		for_each_leg(leg, group.segments[i]) {
+			if (leg->port && leg->port->endpoint)
+				add_party(&group, leg->port);
+			else if (leg_beyond(leg))
+				add_segment(&group, leg_beyond(leg)->segment);
+		}
+	}
+	return group.party_count == 1 ? group.parties[0] : NULL;
+}
+
 bool segment_is_deserted(const struct segment *start)
 {
 	const struct leg *leg;

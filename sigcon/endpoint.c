@@ -144,6 +144,8 @@ static bool receive_attach(struct ssf_endpoint *endpoint, const struct signal *a
 		return false;
 	if (topology && text_to_switch(topology, &wanted))
 		set_topology(endpoint, wanted);
+	if (signal_get(attach, "origin"))
+		endpoint->wants_origin = signal_says(attach, "origin");
 	return true;
 }
 

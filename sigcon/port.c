@@ -48,9 +48,10 @@ struct port *port_accept(struct ssf_endpoint *endpoint, uint32_t ref, const stru
 	return port;
 }
 
-struct port *port_place(struct ssf_endpoint *endpoint, const struct call_info *info)
+struct port *port_place(struct ssf_endpoint *endpoint, const struct call_info *info, const struct port *origin)
 {
 	struct sigcon *sigcon = endpoint->sigcon;
+	char origin_ref[NUMBER_TEXT_SIZE];
 	struct call_keys keys;
 	struct port *port;
 	uint32_t ref;
@@ -62,6 +63,8 @@ struct port *port_place(struct ssf_endpoint *endpoint, const struct call_info *i
 	if (!port)
 		return NULL;
 	call_info_to_keys(info, &keys);
+	if (endpoint->wants_origin && origin && origin->endpoint == endpoint)
+		keys.params[keys.count++] = (struct ssf_param){ "origin", text_from_number(origin->ref, origin_ref) };
 	port_send(port, &(struct signal){ .type = SIGNAL_SETUP, .keys = { NULL, keys.params, keys.count } });
 	return port;
 }

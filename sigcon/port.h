@@ -70,6 +70,7 @@ struct ssf_endpoint {
 	struct llist_head ports;
 	size_t prefix_count;
 	bool wants_topology;
+	bool wants_origin;
 };
 
 static inline uint32_t endpoint_id(const struct ssf_endpoint *endpoint)
@@ -96,8 +97,8 @@ struct ssf_endpoint *endpoint_for(const struct sigcon *sigcon, const char *digit
 
 /* The port of a call that an endpoint offers. */
 struct port *port_accept(struct ssf_endpoint *endpoint, uint32_t ref, const struct call_info *info);
-/* Sends SetupReq on a new port. */
-struct port *port_place(struct ssf_endpoint *endpoint, const struct call_info *info);
+/* Sends SetupReq on a new port. `origin` is the party for whom the call is placed, or NULL. */
+struct port *port_place(struct ssf_endpoint *endpoint, const struct call_info *info, const struct port *origin);
 /* One of a new pair of internal ports; the other is its twin. */
 struct port *port_link(struct sigcon *sigcon);
 struct port *port_find(const struct ssf_endpoint *endpoint, uint32_t ref);

@@ -16,7 +16,8 @@
 const struct signal_info signal_infos[SIGNAL_COUNT] = {
 	[SIGNAL_ATTACH]      = { "Attach", NULL, ON_ANY_LEG, {
 		{ "prefix", KEY_DIGITS, false, 0, 0, NULL },
-		{ "topology", KEY_SWITCH, false, 0, 0, NULL } } },
+		{ "topology", KEY_SWITCH, false, 0, 0, NULL },
+		{ "origin", KEY_SWITCH, false, 0, 0, NULL } } },
 	[SIGNAL_SETUP]       = { "SetupInd", "SetupReq", ON_ANY_LEG, {
 		{ "ref", KEY_NUMBER, true, 1, INT32_MAX, NULL },
 		{ "called", KEY_TEXT, true, 0, INT32_MAX, NULL },

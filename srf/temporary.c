@@ -101,18 +101,19 @@ static struct port *call_own_peripheral(const struct csa *csa, const struct call
 	return port;
 }
 
-static struct port *call_node(const struct csa *csa, const struct call_info *info)
+static struct port *call_node(const struct leg *party, const struct call_info *info)
 {
+	const struct csa *csa = party->csa;
 	struct ssf_endpoint *endpoint =
 		endpoint_for(&csa->cph->sigcon, call_info_number(info, CALL_CALLED).digits, csa->call->origin);
 
-	return endpoint ? port_place(endpoint, info) : NULL;
+	return endpoint ? port_place(endpoint, info, segment_sole_party(party->segment)) : NULL;
 }
 
 static bool establish(struct op *op, struct leg *party, enum scope scope, const struct call_info *info, bool is_own)
 {
 	struct runtime *runtime = op->cph->runtime;
-	struct port *port = is_own ? call_own_peripheral(op->csa, info) : call_node(op->csa, info);
+	struct port *port = is_own ? call_own_peripheral(op->csa, info) : call_node(party, info);
 	struct connection *connection;
 
 	if (!port)
