@@ -1,0 +1,321 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Offers and answers. We have no media of our own, so two parties are joined by handing one's offer to the other, and
+ * the answer back. If neither has an offer out, one is asked for it by an INVITE without (RFC 3725). A party who is to
+ * hear nobody is parked, with inactive streams.
+ *
+ * Nothing here is a plan of several steps. media_settle() compares how a party is with how it should be, and takes
+ * one step, so the topology may change, or a party act, at any moment.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "sip/adapter.h"
+
+static uint32_t wanted_ref(const struct sip_leg *leg)
+{
+	return leg_with_ref(leg->adapter, leg->media.resource) ? leg->media.resource : leg->media.hears;
+}
+
+struct sip_leg *media_peer(const struct sip_leg *leg)
+{
+	struct sip_leg *other = leg_with_ref(leg->adapter, wanted_ref(leg));
+
+	return other && other->answered && wanted_ref(other) == leg->ref ? other : NULL;
+}
+
+/* Makes this the party's next description, and returns it as it is to be sent. NULL if memory is short. */
+static const char *adopt(struct sip_leg *leg, const char *description)
+{
+	struct media *media = &leg->media;
+	bool is_answer = media->exchange == WE_OWE_ANSWER;
+	const char *pattern = is_answer ? media->theirs : media->ours;
+	char *text = description ? description_following(media->ours, description, pattern, is_answer) : NULL;
+
+	if (!text) {
+		leg_hang_up(leg, CAUSE_RESOURCE_UNAVAILABLE);
+		return NULL;
+	}
+	free(media->ours);
+	media->ours = text;
+	return text;
+}
+
+static const char *adopt_parked(struct sip_leg *leg)
+{
+	char *parked = description_parked(leg->media.theirs);
+	const char *text = adopt(leg, parked);
+
+	free(parked);
+	return text;
+}
+
+const char *media_parked_answer(struct sip_leg *leg)
+{
+	return leg->media.exchange == WE_OWE_ANSWER ? adopt_parked(leg) : NULL;
+}
+
+/* Notes that the party is being given the offer of `source`, or if that is NULL a parked one, and returns it. */
+static const char *begin_offer(struct sip_leg *leg, const struct sip_leg *source)
+{
+	struct media *media = &leg->media;
+
+	media->exchange = ANSWER_AWAITED;
+	media->joining = source ? source->ref : 0;
+	media->taken = source ? source->media.offer : 0;
+	media->refusal = 0;
+	return source ? adopt(leg, source->media.theirs) : adopt_parked(leg);
+}
+
+const char *media_first_offer(struct sip_leg *callee, const struct sip_leg *origin)
+{
+	if (origin && !origin->confirmed && origin->media.exchange == WE_OWE_ANSWER)
+		return begin_offer(callee, origin);
+	callee->media.exchange = OFFER_AWAITED;
+	return NULL;
+}
+
+static bool has_taken_offer(const struct sip_leg *leg, const struct sip_leg *offerer)
+{
+	return offerer->media.exchange == WE_OWE_ANSWER && leg->media.taken == offerer->media.offer;
+}
+
+/*
+ * A dialog has only one answer to an offer, and a phone may keep to the first that it got. So a caller who has heard
+ * one callee's early media and is answered by another is joined again afterwards.
+ */
+static const char *adopt_answer(struct sip_leg *leg, const struct sip_leg *source)
+{
+	struct media *media = &leg->media;
+	char *early = !leg->confirmed && media->ours ? strdup(media->ours) : NULL;
+	const char *text = source ? adopt(leg, source->media.theirs) : adopt_parked(leg);
+
+	if (early && text && (media->joined == leg->ref || strcmp(early, text) != 0))
+		media->joined = leg->ref;
+	else
+		media->joined = source ? source->ref : 0;
+	free(early);
+	return text;
+}
+
+const char *media_early_answer(struct sip_leg *caller, const struct sip_leg *source)
+{
+	bool is_to_be_heard = source && (source->media.previewed || source->media.resource == caller->ref);
+
+	return is_to_be_heard && has_taken_offer(source, caller) ? adopt_answer(caller, source) : NULL;
+}
+
+/* Returns whether the message has a description. */
+static bool keep_description(struct sip_leg *leg, const sip_t *message)
+{
+	char *description = description_of_message(message);
+
+	if (description) {
+		free(leg->media.theirs);
+		leg->media.theirs = description;
+	}
+	return description;
+}
+
+static void note_offer(struct sip_leg *leg)
+{
+	leg->media.exchange = WE_OWE_ANSWER;
+	leg->media.offer = ++leg->adapter->last_serial;
+}
+
+void media_invited(struct sip_leg *leg, const sip_t *invite)
+{
+	leg->media.taken = 0;
+	if (keep_description(leg, invite))
+		note_offer(leg);
+	else
+		leg->media.exchange = WE_OWE_OFFER;
+	leg_touch(leg);
+}
+
+void media_previewed(struct sip_leg *leg, const sip_t *response)
+{
+	if (leg->media.exchange == ANSWER_AWAITED && keep_description(leg, response))
+		leg->media.previewed = true;
+}
+
+void media_received(struct sip_leg *leg, const sip_t *message)
+{
+	struct media *media = &leg->media;
+	bool described = media->exchange != SETTLED && keep_description(leg, message);
+
+	leg_touch(leg);
+	if (media->exchange == OFFER_AWAITED && described) {
+		note_offer(leg);
+		return;
+	}
+	if (media->exchange == OFFER_AWAITED)
+		media->gives_no_offers = true;
+	else if (media->exchange == ANSWER_AWAITED)
+		media->joined = media->joining;
+	media->exchange = SETTLED;
+	if (leg->invite_out)
+		dialog_acknowledge(leg, NULL);
+	if (!media->theirs) {
+		LOG_LEG(leg, LEVEL_NOTICE, "the party has sent no session description");
+		leg_hang_up(leg, CAUSE_INCOMPATIBLE_DESTINATION);
+	}
+}
+
+void media_refused(struct sip_leg *leg, int status)
+{
+	struct media *media = &leg->media;
+
+	if (media->taken) {
+		media->refusal = status;
+	} else if (status != 491 && media->exchange == OFFER_AWAITED) {
+		media->gives_no_offers = true;
+	} else if (status != 491) {
+		LOG_LEG(leg, LEVEL_NOTICE, "the party refuses to be put on hold, with %d", status);
+		media->joined = 0;
+	}
+	media->exchange = SETTLED;
+	leg_touch(leg);
+}
+
+static bool is_idle(const struct sip_leg *leg)
+{
+	return leg->media.exchange == SETTLED && !leg->invite_in && !leg->invite_out;
+}
+
+static bool can_reinvite(const struct sip_leg *leg)
+{
+	return is_idle(leg) && !su_timer_is_set(leg->pause);
+}
+
+/* Only an offer in a re-INVITE can be refused with the call going on. */
+static bool can_be_refused(const struct sip_leg *leg)
+{
+	return leg->confirmed && leg->invite_in;
+}
+
+static void give_offer(struct sip_leg *leg, const struct sip_leg *source)
+{
+	const char *offer = begin_offer(leg, source);
+
+	if (offer && leg->invite_in)
+		dialog_respond(leg, 200, offer);
+	else if (offer)
+		dialog_reinvite(leg, offer);
+}
+
+static void give_answer(struct sip_leg *leg, const struct sip_leg *source)
+{
+	const char *answer = adopt_answer(leg, source);
+
+	if (!answer)
+		return;
+	leg->media.exchange = SETTLED;
+	if (leg->invite_in)
+		dialog_respond(leg, 200, answer);
+	else
+		dialog_acknowledge(leg, answer);
+	leg_touch(leg);
+}
+
+static void refuse_offer(struct sip_leg *leg, int status)
+{
+	leg->media.exchange = SETTLED;
+	dialog_respond(leg, status, NULL);
+	leg_touch(leg);
+}
+
+static void ask_for_offer(struct sip_leg *leg)
+{
+	leg->media.exchange = OFFER_AWAITED;
+	leg->media.taken = 0;
+	dialog_reinvite(leg, NULL);
+}
+
+static void give_up_joining(struct sip_leg *leg, const struct sip_leg *peer)
+{
+	LOG_LEG(leg, LEVEL_NOTICE, "the party cannot be joined to leg %" PRIu32, peer->ref);
+	leg_hang_up(leg, CAUSE_INCOMPATIBLE_DESTINATION);
+}
+
+/* The peer has had the leg's offer, and has responded. */
+static void pass_response(struct sip_leg *leg, struct sip_leg *peer)
+{
+	int refusal = peer->media.refusal;
+
+	if (!refusal)
+		give_answer(leg, peer);
+	else if (can_be_refused(leg))
+		refuse_offer(leg, refusal == 491 ? 491 : 488);
+	else if (refusal != 491)
+		give_up_joining(peer, leg);
+	else if (can_reinvite(peer))
+		give_offer(peer, leg);
+}
+
+static void settle_offer(struct sip_leg *leg, struct sip_leg *peer)
+{
+	enum exchange theirs = peer->media.exchange;
+
+	if (theirs == SETTLED && has_taken_offer(peer, leg))
+		pass_response(leg, peer);
+	else if (theirs == WE_OWE_OFFER || can_reinvite(peer))
+		give_offer(peer, leg);
+	else if (theirs == WE_OWE_ANSWER && !can_be_refused(leg)) /* Two offers meet, so the peer's goes first. */
+		give_answer(leg, NULL);
+	else if (theirs == WE_OWE_ANSWER && can_be_refused(peer))
+		refuse_offer(leg, 491);
+}
+
+static void settle_with_peer(struct sip_leg *leg, struct sip_leg *peer)
+{
+	bool joined = leg->media.joined == peer->ref && peer->media.joined == leg->ref;
+
+	if (leg->media.exchange == WE_OWE_ANSWER) {
+		settle_offer(leg, peer);
+	} else if (leg->media.exchange == WE_OWE_OFFER) {
+		if (peer->media.exchange == WE_OWE_OFFER || (is_idle(peer) && peer->media.gives_no_offers))
+			give_offer(leg, NULL);
+		else if (can_reinvite(peer))
+			ask_for_offer(peer);
+	} else if (!joined && can_reinvite(leg) && can_reinvite(peer)) {
+		struct sip_leg *older = leg->serial < peer->serial ? leg : peer, *newer = older == leg ? peer : leg;
+
+		if (!older->media.gives_no_offers)
+			ask_for_offer(older);
+		else if (!newer->media.gives_no_offers)
+			ask_for_offer(newer);
+		else
+			give_up_joining(newer, older);
+	}
+}
+
+static void settle_alone(struct sip_leg *leg)
+{
+	/* A caller who is not yet answered hears a temporary connection as early media. */
+	const struct sip_leg *listener = leg_with_ref(leg->adapter, leg->media.resource);
+	bool in_grace = su_timer_is_set(leg->grace);
+
+	if (leg->media.exchange == WE_OWE_OFFER)
+		give_offer(leg, NULL);
+	else if (leg->media.exchange == WE_OWE_ANSWER && (leg->invite_in || !in_grace))
+		give_answer(leg, NULL);
+	else if (leg->media.joined && can_reinvite(leg) && !in_grace && !(listener && !listener->answered))
+		give_offer(leg, NULL);
+}
+
+void media_settle(struct sip_leg *leg)
+{
+	struct sip_leg *peer = media_peer(leg);
+	uint32_t wanted = wanted_ref(leg);
+
+	/* If the other party has just hung up, ssfd is about to say what becomes of this one. */
+	if (!leg->answered || (wanted && !leg_with_ref(leg->adapter, wanted)))
+		return;
+	if (peer) {
+		su_timer_reset(leg->grace);
+		settle_with_peer(leg, peer);
+	} else {
+		settle_alone(leg);
+	}
+}
