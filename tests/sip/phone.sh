@@ -91,6 +91,7 @@ repeats_call() {
 	version=0 to=${to%'[peer_tag_param]'} request INVITE 1 1 "$@"
 }
 
+# shellcheck disable=SC2120 # the tests give it items
 acks() {
 	request ACK $invite_sequence "ack$invite_sequence" "$@"
 }
