@@ -132,6 +132,19 @@ static void check_enumerated(struct decoding *decoding, struct slot slot, const 
 		fault(decoding, slot, "has the unknown value %s", value->text);
 }
 
+/* Operator-defined charging octets, if they are ours; or NULL. */
+static const struct value *charging_inside(const struct decoding *outer, struct slot slot, struct octets contents)
+{
+	struct decoding decoding = { EDITION_CS3, outer->from_scf, NULL };
+	const struct value *value;
+
+	if (!strstr(slot.type->base, "BillingChargingCharacteristics") && strcmp(slot.type->base, "CallResult") != 0 &&
+	    !strstr(slot.name, "fCIBCC"))
+		return NULL;
+	value = decode_value(&decoding, slot_of_type(inap_type_by_name("Charging")), contents);
+	return decoding.fault ? NULL : value_of_one(VALUE_RECORD, "Charging", value);
+}
+
 static struct value *decode_primitive(struct decoding *decoding, struct slot slot, struct octets contents)
 {
 	struct value *value = form_of(slot)->decode(slot, contents);
@@ -142,6 +155,8 @@ static struct value *decode_primitive(struct decoding *decoding, struct slot slo
 		value = value_hex(contents);
 	if (!value)
 		return NULL;
+	if (value->kind == VALUE_HEX)
+		value->inside = charging_inside(decoding, slot, contents);
 	if (kind == INAP_ENUMERATED)
 		check_enumerated(decoding, slot, value);
 	else if (kind == INAP_INTEGER)

@@ -100,6 +100,7 @@ static const char *subject(const struct options *options)
 
 static void finish(struct document *document, const struct options *options, const struct tally *tally)
 {
+	unsigned int selected = tally->count - tally->verdicts[VERDICT_NOT_SELECTED];
 	FILE *out = document->file;
 
 	fprintf(out,
@@ -107,10 +108,11 @@ static void finish(struct document *document, const struct options *options, con
 		"<meta name=viewport content=\"width=device-width,initial-scale=1\">\n"
 		"<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src 'unsafe-inline'; "
 		"script-src 'unsafe-inline'\">\n<title>ssf-tester: %u of %u passed</title>\n<style>\n%s</style>\n"
-		"<header><h1>%u of %u test purposes passed</h1>\n<p>%s. Finished %s UTC after %.1f s. ssf-tester %s.</p>\n"
+		"<header><h1>%u of %u%s test purposes passed</h1>\n<p>%s. Finished %s UTC after %.1f s. ssf-tester %s.</p>\n"
 		"<div class=filters><input type=search aria-label=Search placeholder=\"Search identifiers, titles and messages\">\n",
-		tally->verdicts[VERDICT_PASS], tally->count, style, tally->verdicts[VERDICT_PASS], tally->count,
-		escaped(subject(options)), date_text(time(NULL)), tally->duration_ms / 1000.0, PACKAGE_VERSION);
+		tally->verdicts[VERDICT_PASS], selected, style, tally->verdicts[VERDICT_PASS], selected,
+		selected < tally->count ? " selected" : "", escaped(subject(options)), date_text(time(NULL)),
+		tally->duration_ms / 1000.0, PACKAGE_VERSION);
 	for (size_t i = 0; i < ARRAY_SIZE(columns); i++)
 		fprintf(out, "<button aria-pressed=false class=%s data-verdict=%s><b>%u</b> %s</button>\n",
 			classes[columns[i]], classes[columns[i]], tally->verdicts[columns[i]],

@@ -227,6 +227,8 @@ static void print_value(struct buffer *out, const struct value *value)
 
 	if (value->kind == VALUE_WORD) {
 		buffer_print(out, value->is_quoted || !*value->text ? "\"%s\"" : "%s", value->text);
+	} else if (value->inside) {
+		print_members(out, value->inside, "");
 	} else if (value->kind == VALUE_HEX) {
 		buffer_print(out, "'%s'H", hex_text(value->octets));
 	} else if (value->kind == VALUE_BITS) {

@@ -47,6 +47,7 @@ struct value {
 	struct octets octets;	       /* of VALUE_HEX; and the contents of whatever was decoded */
 	struct octets whole;	       /* the element that it was decoded from */
 	const struct value *long_form; /* the record behind a short form */
+	const struct value *inside;    /* what the octets of VALUE_HEX hold, for people */
 	const struct inap_type *type;
 	const struct form *form;
 };
