@@ -74,6 +74,17 @@ struct hash_node *hash_find_next(const struct hash_node *node)
 	return first_with_key(node->next, node->key);
 }
 
+struct hash_node *hash_walk(const struct hash *hash, const struct hash_node *node)
+{
+	struct hash_node *next = node ? node->next : NULL;
+
+	if (!hash->buckets)
+		return node ? next : hash->first_bucket;
+	for (size_t i = node ? index_of(node->key, hash->bits) + 1 : 0; !next && i < (size_t)1 << hash->bits; i++)
+		next = hash->buckets[i];
+	return next;
+}
+
 void hash_clear(struct hash *hash)
 {
 	free(hash->buckets);

@@ -24,6 +24,8 @@ void hash_remove(struct hash *hash, struct hash_node *node);
 struct hash_node *hash_find(const struct hash *hash, uint64_t key);
 /* The next node with the same key. */
 struct hash_node *hash_find_next(const struct hash_node *node);
+/* Goes through all nodes, in no order: the one after `node`, or with NULL the first. */
+struct hash_node *hash_walk(const struct hash *hash, const struct hash_node *node);
 /* Frees the buckets and forgets the nodes. */
 void hash_clear(struct hash *hash);
 

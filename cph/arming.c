@@ -136,7 +136,7 @@ static void arm(struct leg *leg, const BCSMEvent_t *event, struct octets correla
 		if (criteria)
 			read_control_codes(control_info_of(event), arming->details);
 	}
-	if (correlation_id.length) {
+	if (correlation_id.data && arming->details) {
 		memcpy(arming->details->correlation_id, correlation_id.data, correlation_id.length);
 		arming->details->correlation_length = correlation_id.length;
 	}

@@ -24,16 +24,16 @@ static const uint8_t structured_syntax[] = { 0x00, 0x11, 0x86, 0x05, 0x01, 0x01,
 static const uint8_t unstructured_syntax[] = { 0x00, 0x11, 0x86, 0x05, 0x01, 0x02, 0x01 };
 
 static const struct layout {
-	enum tcap_type type;
 	const char *name;
+	enum tcap_type type;
 	bool otid;
 	bool dtid;
 } layouts[] = {
-	{ TCAP_UNIDIRECTIONAL, "Unidirectional", false, false },
-	{ TCAP_BEGIN, "Begin", true, false },
-	{ TCAP_END, "End", false, true },
-	{ TCAP_CONTINUE, "Continue", true, true },
-	{ TCAP_ABORT, "Abort", false, true },
+	{ "Unidirectional", TCAP_UNIDIRECTIONAL, false, false },
+	{ "Begin", TCAP_BEGIN, true, false },
+	{ "End", TCAP_END, false, true },
+	{ "Continue", TCAP_CONTINUE, true, true },
+	{ "Abort", TCAP_ABORT, false, true },
 };
 
 static const struct layout *layout_of(enum tcap_type type)

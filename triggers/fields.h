@@ -25,7 +25,7 @@ enum trigger_field trigger_field_by_name(const char *name);
 /* The error says what is wrong with the value, and leaves it to the caller to name the field. */
 bool trigger_set_field(struct ssf_trigger *trigger, enum trigger_field field, const char *value,
 		       struct ssf_error *error);
-char *trigger_get_field(const struct ssf_trigger *trigger, enum trigger_field field, char text[SSF_TRIGGER_TEXT_SIZE]);
+char *trigger_get_field(const struct ssf_trigger *trigger, enum trigger_field index, char text[SSF_TRIGGER_TEXT_SIZE]);
 
 /* Checks a trigger that a host has filled in, and spells its digits as calls do. */
 bool trigger_normalise(struct ssf_trigger *trigger, struct ssf_error *error);

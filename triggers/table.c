@@ -217,19 +217,11 @@ void trigger_table_insert(struct trigger_table *table, struct trigger_entry *ent
 		hash_insert(&table->by_subscriber, &entry->by_subscriber, hash_text(0, entry->digits));
 }
 
-/* The chains of the index by id, from 0 to 2^bits - 1. */
-static struct hash_node *chain(const struct trigger_table *table, size_t index)
-{
-	return table->by_id.buckets ? table->by_id.buckets[index] : table->by_id.first_bucket;
-}
-
 void trigger_table_clear(struct trigger_table *table)
 {
-	for (size_t i = 0; i < (size_t)1 << table->by_id.bits; i++) {
-		for (struct hash_node *node = chain(table, i), *next; node; node = next) {
-			next = node->next;
-			trigger_entry_free(table, ENTRY_OF(node, by_id));
-		}
+	for (struct hash_node *node = hash_walk(&table->by_id, NULL), *next; node; node = next) {
+		next = hash_walk(&table->by_id, node);
+		trigger_entry_free(table, ENTRY_OF(node, by_id));
 	}
 	hash_clear(&table->by_id);
 	hash_clear(&table->by_criteria);
@@ -268,12 +260,10 @@ void trigger_table_each(const struct trigger_table *table, bool (*visit)(void *u
 {
 	struct ssf_trigger trigger;
 
-	for (size_t i = 0; i < (size_t)1 << table->by_id.bits; i++) {
-		for (const struct hash_node *node = chain(table, i); node; node = node->next) {
-			trigger_entry_read(ENTRY_OF(node, by_id), &trigger);
-			if (!visit(user, &trigger))
-				return;
-		}
+	for (const struct hash_node *node = NULL; (node = hash_walk(&table->by_id, node));) {
+		trigger_entry_read(ENTRY_OF(node, by_id), &trigger);
+		if (!visit(user, &trigger))
+			return;
 	}
 }
 

@@ -64,8 +64,10 @@ static bool note_answer(void *user, UNUSED const struct ssf_peer *to, UNUSED uin
 	if (ber_read_tagged(&input, BER_ID(0xa2), &element))
 		node->answer = RESULT;
 	if (ber_read_tagged(&input, BER_ID(0xa3), &element)) {
+		struct ber_element invoke_id;
+
 		input = element.contents;
-		if (ber_read(&input, &element) && ber_read(&input, &element) && ber_integer(element.contents, &code))
+		if (ber_read(&input, &invoke_id) && ber_read(&input, &element) && ber_integer(element.contents, &code))
 			node->answer = (int)code;
 	}
 	node->rows_at_answer = outside(node->path, "SELECT count(*) FROM triggers");
