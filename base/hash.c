@@ -3,9 +3,12 @@
 
 #include <stdlib.h>
 
+#define RUN_BITS 6
+
+/* Refs and ids are counted up, so runs of keys share a stretch of buckets, which stays in the cache while it is used. */
 static size_t index_of(uint64_t key, unsigned int bits)
 {
-	return key * UINT64_C(0x9e3779b97f4a7c15) >> (64 - bits);
+	return (((key >> RUN_BITS) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - bits)) + key) & (((size_t)1 << bits) - 1);
 }
 
 static struct hash_node **bucket_of(struct hash *hash, uint64_t key)
@@ -41,7 +44,8 @@ static void grow(struct hash *hash)
 
 void hash_insert(struct hash *hash, struct hash_node *node, uint64_t key)
 {
-	if (++hash->count > (size_t)1 << hash->bits)
+	/* Half empty, since each stranger in a chain is a cache miss. */
+	if (++hash->count > ((size_t)1 << hash->bits) / 2)
 		grow(hash);
 	node->key = key;
 	push(bucket_of(hash, key), node);

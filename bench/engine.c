@@ -178,8 +178,9 @@ static void rig_open(struct rig *rig, const char *name, long triggers, long held
 		give_up("out of memory");
 	for (long i = 0; i < triggers; i++)
 		add_trigger(rig, i);
+	/* A lone gap is on a number that nobody dials, so that it does not add to the yardstick. */
 	for (long i = 0; i < gaps; i++)
-		add_gap(rig, i * 100);
+		add_gap(rig, i * 100 + 1);
 	/* Each gap has a timer for its duration. */
 	if (ssf_trigger_count(rig->ssf) != (size_t)triggers || ssf_status(rig->ssf).timers != (size_t)gaps)
 		give_up("a trigger or a gap is missing");

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tester/load/scf.h"
 
-#include <stdio.h>
+#include <string.h>
 
 #include "inap/operations.h"
 #include "tcap/component.h"
@@ -54,7 +54,7 @@ static void put_connect(struct ber_writer *writer, const char *destination)
 	struct number number = { NAI_NATIONAL, INDICATORS_ISDN_PLAN, "" };
 	uint8_t octets[MAX_NUMBER_OCTETS];
 
-	snprintf(number.digits, sizeof(number.digits), "%s", destination);
+	strncpy(number.digits, destination, sizeof(number.digits) - 1);
 	ber_put(writer, BER_OCTETS, (struct octets){ octets, number_encode(&number, octets) });
 	ber_close(writer, list);
 	ber_close(writer, argument);

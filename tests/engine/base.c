@@ -61,6 +61,7 @@ static void a_hash_finds_what_it_holds(void)
 {
 	static struct hash_node nodes[5000];
 	struct hash hash = { 0 };
+	size_t walked = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(nodes); i++)
 		hash_insert(&hash, &nodes[i], (uint64_t)(i / 2) << 32);
@@ -69,7 +70,9 @@ static void a_hash_finds_what_it_holds(void)
 		hash_remove(&hash, &nodes[i]);
 		CHECK(hash_find(&hash, nodes[i].key) == &nodes[i + 1] && !hash_find_next(&nodes[i + 1]));
 	}
-	CHECK(hash.count == ARRAY_SIZE(nodes) / 2 && !hash_find(&hash, 1));
+	for (const struct hash_node *node = NULL; (node = hash_walk(&hash, node)); walked++)
+		CHECK((node - nodes) % 2 == 1);
+	CHECK(hash.count == ARRAY_SIZE(nodes) / 2 && walked == hash.count && !hash_find(&hash, 1));
 	hash_clear(&hash);
 }
 
