@@ -5,7 +5,8 @@
 
 #define RUN_BITS 6
 
-/* Refs and ids are counted up, so runs of keys share a stretch of buckets, which stays in the cache while it is used. */
+/* Refs and ids are counted up, so runs of keys share a stretch of buckets, which stays in the cache while it is used.
+ */
 static size_t index_of(uint64_t key, unsigned int bits)
 {
 	return (((key >> RUN_BITS) * UINT64_C(0x9e3779b97f4a7c15) >> (64 - bits)) + key) & (((size_t)1 << bits) - 1);

@@ -333,10 +333,14 @@ void player_close(struct player *player)
 		ssf_show(player->ssf, topics[i], print, player);
 	for (size_t i = 0; i < ENDPOINTS; i++)
 		close_endpoint(&player->exchanges[i]);
-	/* An abort lets a call go on, perhaps to a further trigger. */
-	for (int left = 10000; ssf_status(player->ssf).dialogues; left--) {
+	/* An abort lets a call go on, perhaps to a further trigger, or to a gap's announcement, which takes time. */
+	for (int left = 10000; (status = ssf_status(player->ssf)).dialogues || (status.calls && status.timers);
+	     left--) {
 		MUST(left);
-		abort_oldest_dialogue(player);
+		if (status.dialogues)
+			abort_oldest_dialogue(player);
+		else
+			ssf_set_time(player->ssf, ssf_next_deadline(player->ssf));
 	}
 	ssf_show(player->ssf, "calls", print, player);
 	MUST(!ssf_status(player->ssf).calls);
