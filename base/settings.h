@@ -59,6 +59,7 @@ enum setting_index {
 	SETTING_COUNT
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the order is the manual's, and an engine has only one. */
 struct settings {
 #define SETTING(kind, field, ...) SETTING_TYPE_##kind field;
 #include "base/settings/all.def"

@@ -5,7 +5,6 @@
  */
 #include "faults/fault.h"
 
-#include <fnmatch.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -50,6 +49,18 @@ struct catalogue {
 	} listed[MAX_FIELD_FAULTS];
 };
 
+/* A star stands for any text. */
+static bool fits(const char *pattern, const char *text)
+{
+	if (*pattern != '*')
+		return *pattern == *text && (!*text || fits(pattern + 1, text + 1));
+	while (!fits(pattern + 1, text)) {
+		if (!*text++)
+			return false;
+	}
+	return true;
+}
+
 static bool is_unprovokable(const char *spec)
 {
 	static const char *const patterns[] = {
@@ -57,7 +68,7 @@ static bool is_unprovokable(const char *spec)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(patterns); i++) {
-		if (!fnmatch(patterns[i], spec, 0))
+		if (fits(patterns[i], spec))
 			return true;
 	}
 	return false;
