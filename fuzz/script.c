@@ -246,6 +246,15 @@ static void give_primitive(struct player *player, const struct ssf_primitive *pr
 		add_leg(exchange, ref);
 }
 
+/* The invariants could not tell which segments began to wait before use-tssf changed. */
+static void set(struct player *player, const struct ssf_param *setting)
+{
+	struct ssf_error error;
+
+	if (strcasecmp(setting->key, "use-tssf") != 0 || !ssf_status(player->ssf).calls)
+		ssf_set(player->ssf, setting->key, setting->value, &error);
+}
+
 static const char *after(const char *line, const char *start)
 {
 	return strncmp(line, start, strlen(start)) ? NULL : line + strlen(start);
@@ -275,7 +284,7 @@ static void play_line(struct player *player, char *line)
 		close_endpoint(player->exchange);
 	} else if (!strcmp(primitive.name, "Set")) {
 		for (size_t i = 0; i < primitive.count; i++)
-			ssf_set(player->ssf, params[i].key, params[i].value, &error);
+			set(player, &params[i]);
 	} else if (strcmp(primitive.name, "SetTrigger") != 0) {
 		give_primitive(player, &primitive);
 	} else if (ssf_trigger_parse(&trigger, &primitive, &error)) {

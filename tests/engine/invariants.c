@@ -30,7 +30,7 @@ static const char *check_segment(const struct segment *segment, const struct csa
 
 	REQUIRE(segment->csa == csa && csa_segment(csa, segment->id) == segment);
 	REQUIRE(!llist_empty(&segment->legs));
-	REQUIRE(!!segment->outstanding == timer_running(&segment->tssf));
+	REQUIRE(timer_running(&segment->tssf) == (segment->outstanding && csa_runtime(csa)->settings.use_tssf));
 	REQUIRE(!segment->outstanding || csa_dialogue(csa));
 	for_each_leg(leg, segment) {
 		const char *broken = check_leg(leg, segment);
