@@ -45,24 +45,33 @@ static bool has_foreign_body(const sip_t *invite)
 	return is_foreign;
 }
 
+static int status_for_unsupported(const sip_t *message)
+{
+	switch (message->sip_request->rq_method) {
+	case sip_method_invite:
+		return has_foreign_body(message) ? 415 : 0;
+	case sip_method_bye:
+	case sip_method_info:
+	case sip_method_options:
+		return 0;
+	case sip_method_cancel:
+		return 481;
+	default:
+		return 405;
+	}
+}
+
+/* An ACK or CANCEL comes here only if it matches no INVITE. nta_check_required() sends the 420 itself. */
 bool respond_if_unsupported(nta_incoming_t *request, const sip_t *message)
 {
-	const sip_request_t *line = message->sip_request;
+	int status = status_for_unsupported(message);
 
-	if (line->rq_method == sip_method_ack) {
-		nta_incoming_destroy(request); /* one that matches no INVITE */
-	} else if (line->rq_method == sip_method_cancel) {
-		respond(request, 481);
-	} else if (text_to_choice(line->rq_method_name, "INVITE|BYE|OPTIONS|INFO") < 0 ||
-		   line->rq_method == sip_method_unknown) {
-		respond(request, 405);
-	} else if (nta_check_required(request, message, NULL, TAG_END())) {
+	if (status && message->sip_request->rq_method != sip_method_ack)
+		respond(request, status);
+	else if (status || nta_check_required(request, message, NULL, TAG_END()))
 		nta_incoming_destroy(request);
-	} else if (line->rq_method == sip_method_invite && has_foreign_body(message)) {
-		respond(request, 415);
-	} else {
+	else
 		return false;
-	}
 	return true;
 }
 

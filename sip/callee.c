@@ -96,6 +96,8 @@ static bool invite(struct sip_leg *leg, const struct route *route, const struct 
 	char port[NUMBER_TEXT_SIZE], hops[NUMBER_TEXT_SIZE];
 	bool has_caller = write_uri(caller, setup, "calling", "calling-nai", leg->adapter->address);
 	bool restricted = ssf_primitive_get(setup, "calling-presentation");
+	bool verified = !key_is(setup, "calling-screening", "0") && !key_is(setup, "calling-screening", "2");
+	bool asserted = has_caller && verified && (!restricted || options->trust_routes);
 	const tagi_t headers[] = { { SIPTAG_FROM_STR(has_caller && !restricted ? from : ANONYMOUS) },
 				   { SIPTAG_TO_STR(to) },
 				   { TAG_END() } };
@@ -114,8 +116,8 @@ static bool invite(struct sip_leg *leg, const struct route *route, const struct 
 		leg->dialog, receive_response, leg, URL_STRING_MAKE(leg->next_hop), SIP_METHOD_INVITE,
 		URL_STRING_MAKE(target), SIPTAG_CONTACT_STR(leg->contact), SIPTAG_ALLOW_STR(ALLOWED_METHODS),
 		SIPTAG_MAX_FORWARDS_STR(text_from_number(origin ? origin->max_forwards : USUAL_MAX_FORWARDS, hops)),
-		TAG_IF(has_caller && (!restricted || options->trust_routes), SIPTAG_P_ASSERTED_IDENTITY_STR(from)),
-		TAG_IF(restricted, SIPTAG_PRIVACY_STR("id")), DESCRIPTION_TAGS(offer), TAG_END());
+		TAG_IF(asserted, SIPTAG_P_ASSERTED_IDENTITY_STR(from)), TAG_IF(restricted, SIPTAG_PRIVACY_STR("id")),
+		DESCRIPTION_TAGS(offer), TAG_END());
 	return leg->invite_out;
 }
 

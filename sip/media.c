@@ -292,16 +292,14 @@ static void settle_with_peer(struct sip_leg *leg, struct sip_leg *peer)
 
 static void settle_alone(struct sip_leg *leg)
 {
-	/* A caller who is not yet answered hears a temporary connection as early media. */
 	const struct sip_leg *listener = leg_with_ref(leg->adapter, leg->media.resource);
-	bool in_grace = su_timer_is_set(leg->grace);
+	bool is_early_media = listener && !listener->answered, in_grace = su_timer_is_set(leg->grace);
+	bool is_to_be_parked = leg->media.joined && !is_early_media && !in_grace;
 
-	if (leg->media.exchange == WE_OWE_OFFER)
+	if (leg->media.exchange == WE_OWE_OFFER || (is_to_be_parked && can_reinvite(leg)))
 		give_offer(leg, NULL);
 	else if (leg->media.exchange == WE_OWE_ANSWER && (leg->invite_in || !in_grace))
 		give_answer(leg, NULL);
-	else if (leg->media.joined && can_reinvite(leg) && !in_grace && !(listener && !listener->answered))
-		give_offer(leg, NULL);
 }
 
 void media_settle(struct sip_leg *leg)
