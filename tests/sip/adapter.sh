@@ -5,7 +5,8 @@
 # start_adapter OPTION...: sets adapter_pid, adapter_ready and sip_port.
 start_adapter() {
 	local output
-	exec {output}< <(exec ssf-sip --listen 127.0.0.1:0 --sigcon "127.0.0.1:${sigcon_port:?}" --log-level info "$@" 2>>ssf-sip.log)
+	exec {output}< <(exec ssf-sip --listen 127.0.0.1:0 --sigcon "127.0.0.1:${sigcon_port:?}" \
+		--log-level info "$@" 2>>ssf-sip.log)
 	adapter_pid=$!
 	read -r -t 30 -u "$output" adapter_ready
 	exec {output}<&-

@@ -32,10 +32,10 @@ scf_is_reachable() {
 }
 
 is_listening() {
-	local a b c d
+	local a b c d socket
 	IFS=. read -r a b c d <<<"$1"
-	grep -qE "^ *[0-9]+: ($(printf '%02X' "$d" "$c" "$b" "$a")|$(printf '%02X' "$a" "$b" "$c" "$d")):$(printf %04X $phone_port) 0+:0000" \
-		/proc/net/udp /proc/net/tcp
+	printf -v socket '(%02X%02X%02X%02X|%02X%02X%02X%02X):%04X' "$d" "$c" "$b" "$a" "$a" "$b" "$c" "$d" $phone_port
+	grep -qE "^ *[0-9]+: $socket 0+:0000" /proc/net/udp /proc/net/tcp
 }
 
 # phone NUMBER [OPTION-OF-SIPP...]: starts one with the steps on standard input. If it is to be called, waits for it.
