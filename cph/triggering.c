@@ -279,8 +279,9 @@ static bool act_on(struct leg *leg, const struct call_info *info, const struct t
 }
 
 /* The single-point-of-control rule. A relationship that has nothing left to do ends here, and frees the half. */
-static bool may_ask(struct csa *csa)
+static bool may_ask(const struct leg *leg)
 {
+	struct csa *csa = leg->csa;
 	enum relationship relationship = csa_relationship(csa);
 
 	if (csa_dialogue(csa) && (relationship == RELATIONSHIP_NONE || !dialogue_is_open(csa_dialogue(csa)))) {
@@ -291,6 +292,10 @@ static bool may_ask(struct csa *csa)
 		csa_unrelate(csa);
 		return true;
 	}
+	/* With the other party gone a further half would serve nobody, and the release of each would trigger the next.
+	 */
+	if (csa_dialogue(csa) && leg_partner(leg)->ended)
+		return false;
 	return relationship != RELATIONSHIP_CONTROL || !csa_runtime(csa)->settings.single_point_of_control;
 }
 
@@ -324,5 +329,5 @@ bool leg_meet_triggers(struct leg *leg)
 		cph->services[i]->find_triggers(cph->service_states[i], &query, &hits);
 
 	return act_on(leg, info, &hits.notification, false) ||
-	       (hits.request.id && may_ask(csa) && act_on(leg, info, &hits.request, true));
+	       (hits.request.id && may_ask(leg) && act_on(leg, info, &hits.request, true));
 }
