@@ -69,7 +69,8 @@ static bool same_setting(const char *wanted, const char *actual)
 
 static bool note_settings(struct run *run, const struct value *keys)
 {
-	for (const struct member *key = keys->members; key != keys->members + keys->count; key++) {
+	for (size_t i = 0; i < keys->count; i++) {
+		const struct member *key = &keys->members[i];
 		const char *text = key_text(key->name, key->value);
 
 		if (!text || has_unknown(key->value))
