@@ -67,9 +67,11 @@ bool ssf_primitive_parse(char *line, struct ssf_primitive *primitive, struct ssf
 			 struct ssf_error *error)
 {
 	static const char byte_order_mark[] = "\xef\xbb\xbf";
-	char *at = line + (strncmp(line, byte_order_mark, 3) ? 0 : 3);
+	char *at = line;
 
 	*primitive = (struct ssf_primitive){ .params = params };
+	while (find_word(&at) && !strncmp(at, byte_order_mark, strlen(byte_order_mark)))
+		at += strlen(byte_order_mark);
 	if (!find_word(&at))
 		return true;
 	primitive->name = take_word(&at);
