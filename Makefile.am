@@ -2,7 +2,7 @@
 # One make run builds everything. Each folder adds its part in a Makemodule.am.
 
 ACLOCAL_AMFLAGS = -I m4
-AM_CPPFLAGS = -D_DEFAULT_SOURCE -I$(top_srcdir) -I$(top_srcdir)/include -isystem $(top_builddir)/inap/generated \
+AM_CPPFLAGS = -D_DEFAULT_SOURCE -I$(top_srcdir) -I$(top_srcdir)/include -isystem $(top_builddir)/protocol/inap/generated \
 	$(OSMO_CFLAGS)
 AM_CFLAGS = -std=gnu11 $(WARNINGS)
 
@@ -36,9 +36,9 @@ nodist_libengine_la_SOURCES =
 libengine_la_LIBADD =
 
 include base/Makemodule.am
-include tcap/Makemodule.am
-include inap/Makemodule.am
-include sigcon/Makemodule.am
+include protocol/tcap/Makemodule.am
+include protocol/inap/Makemodule.am
+include protocol/sigcon/Makemodule.am
 include bcsm/Makemodule.am
 include cph/Makemodule.am
 include triggers/Makemodule.am
@@ -48,7 +48,7 @@ include ssme/Makemodule.am
 include faults/Makemodule.am
 include engine/Makemodule.am
 include db/Makemodule.am
-include sccp/Makemodule.am
+include protocol/sccp/Makemodule.am
 include ssfd/Makemodule.am
 include tester/Makemodule.am
 include bench/Makemodule.am

@@ -13,8 +13,8 @@
 #include <ssf/triggers.h>
 
 #include "bench/measure.h"
-#include "inap/operations.h"
-#include "tcap/component.h"
+#include "protocol/inap/operations.h"
+#include "protocol/tcap/component.h"
 #include "tester/load/scf.h"
 
 #define WINDOW 64

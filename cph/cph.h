@@ -13,8 +13,8 @@
 
 #include "bcsm/bcsm.h"
 #include "cph/trigger.h"
-#include "inap/dialogue.h"
-#include "sigcon/port.h"
+#include "protocol/inap/dialogue.h"
+#include "protocol/sigcon/port.h"
 
 #define MAX_SERVICES 8
 #define MAX_SET_UP_TRIGGERS 8

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "bcsm/dp.h"
-#include "inap/edition.h"
+#include "protocol/inap/edition.h"
 
 enum default_handling {
 	HANDLING_RELEASE,

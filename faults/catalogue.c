@@ -11,8 +11,8 @@
 #include <asn1_all.h>
 
 #include "base/text.h"
-#include "sigcon/call_info.h"
-#include "sigcon/signal.h"
+#include "protocol/sigcon/call_info.h"
+#include "protocol/sigcon/signal.h"
 
 #define TEXT_SIZE 160
 #define MAX_FIELD_FAULTS 256

@@ -4,8 +4,8 @@
 
 #include "base/outbox.h"
 #include "faults/faults.h"
-#include "inap/operations.h"
-#include "tcap/tcap.h"
+#include "protocol/inap/operations.h"
+#include "protocol/tcap/tcap.h"
 
 /* Room for the longest message of the engine's, with every component twice. */
 #define FAULT_MAX_OCTETS (2 * TCAP_MAX_COMPONENTS + 256)

@@ -8,7 +8,7 @@
 #include <strings.h>
 
 #include "base/text.h"
-#include "sigcon/signal.h"
+#include "protocol/sigcon/signal.h"
 
 static bool has_value(const struct ssf_primitive *primitive, const char *key, const char *wanted)
 {

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "fuzz/target.h"
-#include "inap/codec.h"
+#include "protocol/inap/codec.h"
 
 /* False if the value is refused, or too long to be sent. */
 static bool recode(const struct inap_type *type, enum edition edition, struct octets input, struct ber_writer *output)

@@ -6,9 +6,9 @@
 
 #include "base/text.h"
 #include "fuzz/script.h"
-#include "inap/operations.h"
-#include "tcap/component.h"
-#include "tcap/message.h"
+#include "protocol/inap/operations.h"
+#include "protocol/tcap/component.h"
+#include "protocol/tcap/message.h"
 #include "tests/engine/random.h"
 
 #define MAX_INPUT 16384

@@ -12,8 +12,8 @@
 
 #include "engine/engine.h"
 #include "fuzz/script.h"
-#include "inap/codec.h"
-#include "sccp/sclc.h"
+#include "protocol/inap/codec.h"
+#include "protocol/sccp/sclc.h"
 
 #define WRAP(type, name, ...)                                                                                          \
 	type __real_##name(__VA_ARGS__);                                                                               \

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "fuzz/target.h"
-#include "sccp/sclc.h"
+#include "protocol/sccp/sclc.h"
 
 #define MAX_REASSEMBLIES 3
 

@@ -8,7 +8,7 @@
 
 #include <ssf/triggers.h>
 
-#include "inap/codec.h"
+#include "protocol/inap/codec.h"
 #include "tests/engine/invariants.h"
 
 #define ENDPOINTS 3

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* One TCAP message. What can be read must read the same once written again, and an engine must take anything. */
 #include "fuzz/script.h"
-#include "tcap/component.h"
-#include "tcap/message.h"
+#include "protocol/tcap/component.h"
+#include "protocol/tcap/message.h"
 
 /* Dialogue 1 is active, and dialogue 2 waits for the SCF's first message. Both calls wait for instructions. */
 #define PREAMBLE                                                                                                       \

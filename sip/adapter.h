@@ -32,7 +32,7 @@ struct sip_leg;
 #include <sofia-sip/sip_tag.h>
 
 #include "base/hash.h"
-#include "sigtran/queue.h"
+#include "protocol/sigtran/queue.h"
 #include "sip/causes.h"
 #include "sip/description.h"
 #include "sip/numbers.h"

@@ -10,7 +10,7 @@
 
 #include <osmocom/core/socket.h>
 
-#include "sigtran/queue.h"
+#include "protocol/sigtran/queue.h"
 #include "ssfd/ssfd.h"
 
 /* This leaves descriptors below SSF_SIGTRAN_MAX_FDS for the libraries. */

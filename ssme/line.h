@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/isup.h"
-#include "sigcon/port.h"
+#include "protocol/sigcon/port.h"
 
 /* It exists only while it is busy or watched. */
 struct line {

@@ -2,9 +2,9 @@
 /* The tester as the SCF: its view of each TCAP dialogue, and what a TP can do on one. */
 #pragma once
 
-#include "inap/operations.h"
-#include "tcap/component.h"
-#include "tcap/message.h"
+#include "protocol/inap/operations.h"
+#include "protocol/tcap/component.h"
+#include "protocol/tcap/message.h"
 #include "tester/run.h"
 
 struct invoke {

@@ -6,7 +6,7 @@
 #include <osmocom/gsm/protocol/ipaccess.h>
 
 #include "base/text.h"
-#include "sccp/sclc.h"
+#include "protocol/sccp/sclc.h"
 #include "tester/net.h"
 #include "tester/transport.h"
 

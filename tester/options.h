@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/settings.h"
-#include "sccp/party.h"
+#include "protocol/sccp/party.h"
 #include "tester/match.h"
 
 /* Words in the arena, ending with NULL once there is one. */

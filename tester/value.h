@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "inap/schema.h"
+#include "protocol/inap/schema.h"
 #include "tester/arena.h"
 
 enum value_kind {

@@ -3,8 +3,8 @@
 
 #include <string.h>
 
-#include "inap/operations.h"
-#include "tcap/component.h"
+#include "protocol/inap/operations.h"
+#include "protocol/tcap/component.h"
 
 #define NOTIFY_AND_CONTINUE 1
 #define CONSTRUCTED(number) (BER_CONTEXT(number) | BER_CONSTRUCTED)

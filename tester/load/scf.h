@@ -4,7 +4,7 @@
 
 #include "base/isup.h"
 #include "bcsm/dp.h"
-#include "tcap/message.h"
+#include "protocol/tcap/message.h"
 
 #define SCF_MAX_MESSAGE 512
 

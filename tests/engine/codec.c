@@ -5,8 +5,8 @@
  * its edition, and encode to the same octets, so that no field was dropped.
  */
 #include "base/text.h"
-#include "inap/codec.h"
-#include "inap/operations.h"
+#include "protocol/inap/codec.h"
+#include "protocol/inap/operations.h"
 #include "tests/engine/random.h"
 #include "tests/tap.h"
 

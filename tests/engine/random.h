@@ -2,7 +2,7 @@
 /* Seeded randomness, and random values of any ASN.1 type that are likely to mean something to a small call. */
 #pragma once
 
-#include "inap/schema.h"
+#include "protocol/inap/schema.h"
 
 struct random {
 	uint64_t state;

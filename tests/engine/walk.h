@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "inap/operations.h"
+#include "protocol/inap/operations.h"
 
 /* What the SCF invokes in a call, and how often. */
 extern const struct walk_operation {

@@ -10,10 +10,10 @@
 
 #include "base/isup.h"
 #include "base/text.h"
-#include "inap/codec.h"
-#include "inap/operations.h"
-#include "tcap/component.h"
-#include "tcap/message.h"
+#include "protocol/inap/codec.h"
+#include "protocol/inap/operations.h"
+#include "protocol/tcap/component.h"
+#include "protocol/tcap/message.h"
 #include "tests/ssfd/peer.h"
 #include "tests/tap.h"
 

@@ -4,7 +4,7 @@
 
 #include <sys/types.h>
 
-#include "sccp/message.h"
+#include "protocol/sccp/message.h"
 
 #define IPA_SCCP 0xfd
 #define IPA_CONTROL 0xfe

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/text.h"
-#include "sccp/sclc.h"
+#include "protocol/sccp/sclc.h"
 #include "tests/tap.h"
 
 #define US "04430100f1"

@@ -12,7 +12,7 @@
 #include "base/ber.h"
 #include "bcsm/dp.h"
 #include "db/connection.h"
-#include "inap/operations.h"
+#include "protocol/inap/operations.h"
 #include "tests/tap.h"
 
 #define NOBODY 65534

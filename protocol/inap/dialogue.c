@@ -1,0 +1,357 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "protocol/inap/dialogue.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+
+static struct dialogue *dialogue_of(struct tcap_dialogue *tc)
+{
+	return container_of(tc, struct dialogue, tc);
+}
+
+static struct inap *inap_of(struct tcap *tcap)
+{
+	return container_of(tcap, struct inap, tcap);
+}
+
+static struct runtime *runtime_of(const struct dialogue *dialogue)
+{
+	return dialogue->tc.tcap->runtime;
+}
+
+/* Life and death */
+
+void dialogue_touch(struct dialogue *dialogue)
+{
+	if (llist_empty(&dialogue->touched))
+		llist_add_tail(&dialogue->touched, &inap_of(dialogue->tc.tcap)->touched);
+}
+
+static struct dialogue *create(struct inap *inap, enum edition edition)
+{
+	struct dialogue *dialogue = runtime_alloc(inap->tcap.runtime, sizeof(*dialogue));
+
+	if (!dialogue || !tcap_open(&inap->tcap, &dialogue->tc)) {
+		free(dialogue);
+		return NULL;
+	}
+	dialogue->edition = edition;
+	INIT_LLIST_HEAD(&dialogue->users);
+	INIT_LLIST_HEAD(&dialogue->touched);
+	llist_add_tail(&dialogue->node, &inap->dialogues);
+	dialogue_touch(dialogue);
+	return dialogue;
+}
+
+static void destroy(struct dialogue *dialogue)
+{
+	struct dialogue_user *user;
+
+	LOG_DIALOGUE(dialogue, DEBUG, "ended");
+	while ((user = llist_take_entry(&dialogue->users, struct dialogue_user, node))) {
+		user->dialogue = NULL;
+		user->ops->lost(user);
+	}
+	dialogue_guard(dialogue, false);
+	llist_del(&dialogue->node);
+	llist_del(&dialogue->touched);
+	tcap_free(&dialogue->tc);
+	free(dialogue);
+}
+
+struct dialogue *dialogue_open(struct inap *inap, enum edition edition, enum context_kind kind)
+{
+	const struct settings *settings = &inap->tcap.runtime->settings;
+	struct dialogue *dialogue = create(inap, edition);
+
+	if (dialogue && settings->dialogue_portion)
+		dialogue->tc.context = *context_to_propose(settings, edition, kind);
+	return dialogue;
+}
+
+struct dialogue *dialogue_find(const struct inap *inap, uint32_t id)
+{
+	struct tcap_dialogue *tc = tcap_find(&inap->tcap, id);
+
+	return tc ? dialogue_of(tc) : NULL;
+}
+
+void dialogue_join(struct dialogue *dialogue, struct dialogue_user *user, const struct dialogue_user_ops *ops)
+{
+	user->ops = ops;
+	user->dialogue = dialogue;
+	llist_add_tail(&user->node, &dialogue->users);
+}
+
+void dialogue_leave(struct dialogue_user *user)
+{
+	if (!user->dialogue)
+		return;
+	dialogue_touch(user->dialogue);
+	llist_del(&user->node);
+	user->dialogue = NULL;
+}
+
+struct dialogue_user *dialogue_user_of(const struct dialogue *dialogue, const struct dialogue_user_ops *ops)
+{
+	struct dialogue_user *user;
+
+	llist_for_each_entry(user, &dialogue->users, node) {
+		if (user->ops == ops)
+			return user;
+	}
+	return NULL;
+}
+
+void dialogue_abort(struct dialogue *dialogue, const char *reason)
+{
+	if (!dialogue_is_open(dialogue))
+		return;
+	LOG_DIALOGUE(dialogue, NOTICE, "aborting: %s", reason);
+	dialogue->aborting = true;
+	dialogue_touch(dialogue);
+}
+
+static void guard_expired(struct timer *timer)
+{
+	dialogue_abort(container_of(timer, struct dialogue, guard), "the SCF has not used it (empty-dialogue-timer)");
+}
+
+void dialogue_guard(struct dialogue *dialogue, bool on)
+{
+	struct runtime *runtime = runtime_of(dialogue);
+
+	if (on)
+		timer_start(&runtime->timers, &dialogue->guard, runtime->settings.empty_dialogue_timer, guard_expired);
+	else
+		timer_stop(&runtime->timers, &dialogue->guard);
+}
+
+static bool is_needed(const struct dialogue *dialogue)
+{
+	const struct dialogue_user *user;
+
+	llist_for_each_entry(user, &dialogue->users, node) {
+		if (!user->ops->needs || user->ops->needs(user))
+			return true;
+	}
+	return timer_running(&dialogue->guard);
+}
+
+/* An answer always goes in an End. A Begin that needs no answer and starts no call, as with CallGap, gets none. */
+static bool ends_by_arrangement(const struct dialogue *dialogue)
+{
+	const struct tcap_dialogue *tc = &dialogue->tc;
+
+	return !tc->has_answer && (dialogue_rules(dialogue)->prearranged_end ||
+				   (tc->state == TCAP_INIT_RECEIVED && !tc->components && !tc->call));
+}
+
+bool inap_settle(struct inap *inap)
+{
+	struct dialogue *dialogue = llist_take_entry(&inap->touched, struct dialogue, touched);
+
+	if (!dialogue)
+		return false;
+	if (dialogue->aborting)
+		tcap_abort(&dialogue->tc);
+	else if (is_needed(dialogue))
+		tcap_flush(&dialogue->tc);
+	else
+		tcap_end(&dialogue->tc, ends_by_arrangement(dialogue));
+	if (dialogue->tc.state == TCAP_CLOSED)
+		destroy(dialogue);
+	return true;
+}
+
+/* Sending */
+
+static bool encode(struct dialogue *dialogue, const struct inap_type *type, const void *value, struct ber_writer *out)
+{
+	if (!type || !value || inap_encode(type, dialogue->edition, value, out))
+		return true;
+	LOG_DIALOGUE(dialogue, ERROR, "cannot encode %s in %s", type->name, dialogue_rules(dialogue)->name);
+	return false;
+}
+
+static bool encode_with_extension(struct dialogue *dialogue, const struct inap_type *type, void *argument,
+				  struct ber_writer *out)
+{
+	struct settings *settings = &runtime_of(dialogue)->settings;
+	ExtensionField_t field = {
+		.type = { .present = Code_PR_local, .choice.local = settings->extension_type },
+		.value = { .buf = settings->extension_value.data, .size = settings->extension_value.length },
+	};
+	ExtensionField_t *fields[] = { &field };
+	Extensions_t extensions = { .list = { .array = fields, .count = 1 } };
+	Extensions_t **slot = type && argument && settings->extension_type ? inap_extensions_of(type, argument) : NULL;
+	bool good;
+
+	if (slot)
+		*slot = &extensions;
+	good = encode(dialogue, type, argument, out);
+	if (slot)
+		*slot = NULL;
+	return good;
+}
+
+void dialogue_invoke_linked(struct dialogue *dialogue, enum opcode operation, int linked_id, void *argument)
+{
+	const struct inap_operation *about = inap_operation(operation);
+	uint8_t octets[INAP_MAX_OCTETS];
+	struct ber_writer encoded = BER_WRITER(octets);
+
+	if (!dialogue_is_open(dialogue) || about->since > dialogue->edition ||
+	    !encode_with_extension(dialogue, about->argument.type, argument, &encoded))
+		return;
+	LOG_DIALOGUE(dialogue, INFO, "sending %s", about->name);
+	runtime_of(dialogue)->counters.operations_out++;
+	tcap_invoke(&dialogue->tc, operation, about->operation_class, linked_id, ber_written(&encoded));
+	dialogue_touch(dialogue);
+}
+
+void dialogue_invoke(struct dialogue *dialogue, enum opcode operation, void *argument)
+{
+	dialogue_invoke_linked(dialogue, operation, TCAP_NO_ID, argument);
+}
+
+static void answer(struct dialogue *dialogue, struct tcap_component component, const struct inap_type *type,
+		   const void *value)
+{
+	uint8_t octets[INAP_MAX_OCTETS];
+	struct ber_writer encoded = BER_WRITER(octets);
+
+	if (!dialogue_is_open(dialogue) || !encode(dialogue, type, value, &encoded))
+		return;
+	component.parameter = ber_written(&encoded);
+	tcap_answer(&dialogue->tc, &component);
+	dialogue_touch(dialogue);
+}
+
+void dialogue_result(struct dialogue *dialogue, enum opcode operation, int invoke_id, const void *result)
+{
+	answer(dialogue, (struct tcap_component){ .type = TCAP_RESULT, .invoke_id = invoke_id, .code = operation },
+	       inap_operation(operation)->result.type, result);
+}
+
+void dialogue_error(struct dialogue *dialogue, enum opcode operation, int invoke_id, enum inap_error_code error,
+		    const void *parameter, const char *reason)
+{
+	const long general =
+		error == ERR_requestedInfoError ? RequestedInfoErrorParameter_requestedInfoNotAvailable : 0;
+	const CancelFailedParameter_t unknown = { CancelProblem_unknownOperation, invoke_id, { 0 } };
+
+	if (!dialogue)
+		return;
+	if (!parameter)
+		parameter = error == ERR_cancelFailed ? (const void *)&unknown : &general;
+	runtime_of(dialogue)->counters.errors_out++;
+	LOG_DIALOGUE(dialogue, NOTICE, "%s fails with %s: %s", inap_operation(operation)->name, inap_error(error)->name,
+		     reason);
+	answer(dialogue, (struct tcap_component){ .type = TCAP_ERROR, .invoke_id = invoke_id, .code = error },
+	       inap_error(error)->parameter, parameter);
+}
+
+/* What TCAP tells us */
+
+static bool knows_context(struct tcap *tcap, struct octets context, struct octets *ours)
+{
+	enum edition edition;
+
+	*ours = OCTETS_OF(*context_to_offer(&tcap->runtime->settings));
+	return context_edition(&tcap->runtime->settings, context, &edition);
+}
+
+static struct tcap_dialogue *accept_dialogue(struct tcap *tcap, struct octets context)
+{
+	struct dialogue *dialogue = create(inap_of(tcap), tcap->runtime->settings.edition);
+
+	if (!dialogue)
+		return NULL;
+	context_edition(&tcap->runtime->settings, context, &dialogue->edition);
+	dialogue_guard(dialogue, true);
+	return &dialogue->tc;
+}
+
+/* The SCF may confirm another of our contexts than the one proposed, and so choose another edition. */
+static void received(struct tcap_dialogue *tc, struct octets context)
+{
+	struct dialogue *dialogue = dialogue_of(tc);
+
+	dialogue_touch(dialogue);
+	if (!context.length ||
+	    (context.length == tc->context.length && !memcmp(context.data, tc->context.data, context.length)))
+		return;
+	if (!context_edition(&tc->tcap->runtime->settings, context, &dialogue->edition))
+		dialogue_abort(dialogue, "the SCF has confirmed an application context that we do not know");
+}
+
+static void invoked(struct tcap_dialogue *tc, const struct tcap_component *invoke)
+{
+	struct dialogue *dialogue = dialogue_of(tc);
+	struct inap *inap = inap_of(tc->tcap);
+
+	if (llist_empty(&dialogue->users))
+		dialogue_guard(dialogue, false);
+	if (!dialogue->aborting)
+		inap->invoked(inap, dialogue, invoke);
+}
+
+/* False if the error has been rejected. */
+static bool check_error(struct dialogue *dialogue, const struct inap_operation *operation,
+			const struct tcap_component *component)
+{
+	const struct inap_error *error = inap_error(component->code);
+	const struct inap_rules rules = { .edition = dialogue->edition };
+	uint8_t octets[INAP_MAX_OCTETS];
+	struct ber_writer scratch = BER_WRITER(octets);
+	struct ssf_error why = { "it takes no parameter" };
+
+	if (!error)
+		tcap_reject(&dialogue->tc, component->invoke_id, TCAP_UNRECOGNIZED_ERROR, "there is no such error");
+	else if (!inap_allows_error(operation, dialogue->edition, error->code))
+		tcap_reject(&dialogue->tc, component->invoke_id, TCAP_UNEXPECTED_ERROR,
+			    "the operation has no such error");
+	else if (component->parameter.length &&
+		 (!error->parameter || inap_normalise(error->parameter, &rules, component->parameter, &scratch, &why)))
+		tcap_reject(&dialogue->tc, component->invoke_id, TCAP_MISTYPED_ERROR_PARAMETER, why.text);
+	else
+		return true;
+	return false;
+}
+
+/* Whatever an SSF invokes and can fail is something without which the relationship cannot go on. */
+static void answered(struct tcap_dialogue *tc, int32_t code, const struct tcap_component *component)
+{
+	const struct inap_operation *operation = inap_operation(code);
+	struct dialogue *dialogue = dialogue_of(tc);
+
+	if (component->type == TCAP_ERROR) {
+		if (!check_error(dialogue, operation, component))
+			return;
+		runtime_of(dialogue)->counters.errors_in++;
+		LOG_DIALOGUE(dialogue, NOTICE, "the SCF answers %s with %s", operation->name,
+			     inap_error(component->code)->name);
+	} else if (component->type != TCAP_REJECT) {
+		return;
+	}
+	dialogue_abort(dialogue, "the SCF has refused an operation of ours");
+}
+
+static void closed(struct tcap_dialogue *tc)
+{
+	dialogue_touch(dialogue_of(tc));
+}
+
+void inap_init(struct inap *inap, struct runtime *runtime,
+	       void (*on_invoke)(struct inap *, struct dialogue *, const struct tcap_component *))
+{
+	static const struct tcap_user user = { knows_context, accept_dialogue, received, invoked, answered, closed };
+
+	inap->tcap = (struct tcap){ .runtime = runtime, .user = &user };
+	inap->invoked = on_invoke;
+	INIT_LLIST_HEAD(&inap->dialogues);
+	INIT_LLIST_HEAD(&inap->touched);
+}

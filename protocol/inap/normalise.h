@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Checks BER against a type and rewrites it in the one form that asn1c decodes safely: definite lengths, primitive
+ * strings, fields in their order, and none that the edition lacks. So a vendor's field never hides a standard one.
+ */
+#pragma once
+
+#include <ssf/primitive.h>
+
+#include "protocol/inap/schema.h"
+
+enum inap_fault {
+	INAP_GOOD,
+	INAP_MISTYPED,
+	INAP_MISSING,	   /* a mandatory field */
+	INAP_OUT_OF_RANGE, /* an integer */
+	INAP_BAD_VALUE,	   /* an enumeration's value, or a size */
+	INAP_CRITICAL_EXTENSION,
+	INAP_NO_ROOM,
+};
+
+struct inap_rules {
+	enum edition edition;
+	/* The one type of extension that may have criticality abort; 0 for none, INAP_ANY_EXTENSION for all. */
+	int64_t known_extension;
+	/* For values of our own: leave out an optional field that holds something from a later edition. */
+	bool trim;
+};
+
+#define INAP_ANY_EXTENSION (-1)
+
+/* On a fault, `error` names the field and the bound. */
+enum inap_fault inap_normalise(const struct inap_type *type, const struct inap_rules *rules, struct octets input,
+			       struct ber_writer *output, struct ssf_error *error);

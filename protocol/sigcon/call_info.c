@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "protocol/sigcon/call_info.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define HEADER 2
+
+void call_info_free(struct call_info *info)
+{
+	free(info->data);
+	*info = (struct call_info){ 0 };
+}
+
+bool call_info_copy(struct call_info *to, const struct call_info *from)
+{
+	if (!from->length)
+		return true;
+	to->data = malloc(from->length);
+	if (!to->data)
+		return false;
+	memcpy(to->data, from->data, from->length);
+	to->length = from->length;
+	return true;
+}
+
+struct octets call_info_at(const struct call_info *info, enum call_param param, size_t index)
+{
+	for (size_t at = 0; at < info->length; at += HEADER + info->data[at + 1]) {
+		if (info->data[at] == param && index-- == 0)
+			return (struct octets){ info->data + at + HEADER, info->data[at + 1] };
+	}
+	return (struct octets){ 0 };
+}
+
+void call_info_remove(struct call_info *info, enum call_param param, size_t count)
+{
+	for (struct octets value; count && (value = call_info_get(info, param)).data; count--) {
+		size_t start = value.data - info->data - HEADER, size = HEADER + value.length;
+
+		memmove(info->data + start, info->data + start + size, info->length - start - size);
+		info->length -= size;
+	}
+}
+
+static bool put(struct call_info *info, enum call_param param, struct octets value, size_t replaced)
+{
+	uint8_t *grown = realloc(info->data, info->length + HEADER + value.length);
+
+	if (!grown)
+		return false;
+	info->data = grown;
+	call_info_remove(info, param, replaced);
+	grown[info->length] = param;
+	grown[info->length + 1] = value.length;
+	memcpy(grown + info->length + HEADER, value.data, value.length);
+	info->length += HEADER + value.length;
+	return true;
+}
+
+bool call_info_add(struct call_info *info, enum call_param param, struct octets value)
+{
+	return put(info, param, value, 0);
+}
+
+bool call_info_set(struct call_info *info, enum call_param param, struct octets value)
+{
+	return put(info, param, value, SIZE_MAX);
+}
+
+struct number call_info_number(const struct call_info *info, enum call_param param)
+{
+	struct number number;
+
+	if (!number_decode(call_info_get(info, param), &number))
+		number = (struct number){ NAI_NATIONAL, INDICATORS_ISDN_PLAN, "" };
+	return number;
+}
+
+bool call_info_set_number(struct call_info *info, enum call_param param, const struct number *number)
+{
+	uint8_t octets[MAX_NUMBER_OCTETS];
+
+	return call_info_set(info, param, (struct octets){ octets, number_encode(number, octets) });
+}
