@@ -45,7 +45,7 @@ include triggers/Makemodule.am
 include charging/Makemodule.am
 include srf/Makemodule.am
 include ssme/Makemodule.am
-include faults/Makemodule.am
+include engine/faults/Makemodule.am
 include engine/Makemodule.am
 include db/Makemodule.am
 include protocol/sccp/Makemodule.am
@@ -53,7 +53,7 @@ include ssfd/Makemodule.am
 include tester/Makemodule.am
 include bench/Makemodule.am
 include fuzz/Makemodule.am
-include sip/Makemodule.am
+include adapters/sip/Makemodule.am
 include packaging/Makemodule.am
 include tests/Makemodule.am
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "cph/service.h"
-#include "faults/faults.h"
+#include "engine/faults/faults.h"
 
 struct ssf {
 	struct cph cph; /* first, for cph_of() */

@@ -7,10 +7,10 @@
 #include <sofia-sip/sip_header.h>
 #include <sofia-sip/sip_status.h>
 
-#include "sip/causes.h"
-#include "sip/description.h"
-#include "sip/numbers.h"
-#include "sip/routes.h"
+#include "adapters/sip/causes.h"
+#include "adapters/sip/description.h"
+#include "adapters/sip/numbers.h"
+#include "adapters/sip/routes.h"
 #include "tests/tap.h"
 
 #define INVITE "INVITE sip:1@h SIP/2.0\r\n"

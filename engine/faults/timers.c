@@ -3,7 +3,7 @@
  * A timer fault skews the value of a setting that the engine reads, and leaves the text that users read. A timer does
  * not say which setting it is from, so the fault knows its own by their length, which no round number of seconds has.
  */
-#include "faults/fault.h"
+#include "engine/faults/fault.h"
 
 static uint64_t right_duration(const struct fault *fault)
 {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "sip/options.h"
+#include "adapters/sip/options.h"
 
 #include <getopt.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "sip/description.h"
+#include "adapters/sip/description.h"
 
 #include <inttypes.h>
 #include <stdio.h>

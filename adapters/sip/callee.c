@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "sip/adapter.h"
+#include "adapters/sip/adapter.h"
 
 #include <sofia-sip/sip_extra.h>
 

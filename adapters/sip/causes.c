@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "sip/causes.h"
+#include "adapters/sip/causes.h"
 
 #include <stdio.h>
 #include <strings.h>

@@ -3,7 +3,7 @@
 #include <netdb.h>
 #include <stdio.h>
 
-#include "sip/adapter.h"
+#include "adapters/sip/adapter.h"
 
 #include <sofia-sip/msg_addr.h>
 

@@ -3,7 +3,7 @@
  * The list of faults, worked out from the tables of operations, errors, fields, primitives and settings. What is added
  * to those gets its faults unasked, unless unprovokable.def says that they could never show.
  */
-#include "faults/fault.h"
+#include "engine/faults/fault.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -64,7 +64,7 @@ static bool fits(const char *pattern, const char *text)
 static bool is_unprovokable(const char *spec)
 {
 	static const char *const patterns[] = {
-#include "faults/unprovokable.def"
+#include "engine/faults/unprovokable.def"
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(patterns); i++) {

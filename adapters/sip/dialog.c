@@ -2,7 +2,7 @@
 /* The messages of a dialog, the same for callers and callees. The stack retransmits, and absorbs retransmissions. */
 #include <stdio.h>
 
-#include "sip/adapter.h"
+#include "adapters/sip/adapter.h"
 
 #include <sofia-sip/su_uniqueid.h>
 

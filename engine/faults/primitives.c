@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Faults in SigCon primitives. */
-#include "faults/fault.h"
+#include "engine/faults/fault.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 /* The command line. */
 #pragma once
 
-#include "sip/log.h"
-#include "sip/routes.h"
+#include "adapters/sip/log.h"
+#include "adapters/sip/routes.h"
 
 struct options {
 	struct address listen;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/outbox.h"
-#include "faults/faults.h"
+#include "engine/faults/faults.h"
 #include "protocol/inap/operations.h"
 #include "protocol/tcap/tcap.h"
 

@@ -33,10 +33,10 @@ struct sip_leg;
 
 #include "base/hash.h"
 #include "protocol/sigtran/queue.h"
-#include "sip/causes.h"
-#include "sip/description.h"
-#include "sip/numbers.h"
-#include "sip/options.h"
+#include "adapters/sip/causes.h"
+#include "adapters/sip/description.h"
+#include "adapters/sip/numbers.h"
+#include "adapters/sip/options.h"
 
 #define ALLOWED_METHODS "INVITE, ACK, CANCEL, BYE, OPTIONS, INFO"
 #define URI_SIZE (HOST_SIZE + sizeof("<sip::65535;transport=tcp>"))

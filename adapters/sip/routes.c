@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "sip/routes.h"
+#include "adapters/sip/routes.h"
 
 #include <netdb.h>
 #include <stdio.h>

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sip/adapter.h"
+#include "adapters/sip/adapter.h"
 
 #include <sofia-sip/msg_header.h>
 #include <sofia-sip/msg_mclass.h>

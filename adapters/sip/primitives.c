@@ -2,7 +2,7 @@
 /* The primitives that come from ssfd; see ssf-sigcon(7). Those that SIP has no form for are ignored. */
 #include <string.h>
 
-#include "sip/adapter.h"
+#include "adapters/sip/adapter.h"
 
 #include "base/text.h"
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The faults of one engine, and their turns. */
-#include "faults/fault.h"
+#include "engine/faults/fault.h"
 
 #include <stdlib.h>
 #include <strings.h>

@@ -6,7 +6,7 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include "sip/adapter.h"
+#include "adapters/sip/adapter.h"
 
 #include "base/text.h"
 

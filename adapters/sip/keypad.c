@@ -2,7 +2,7 @@
 /* The keys that a party presses, each in an INFO. They go to ssfd, and to whoever the party hears. */
 #include <string.h>
 
-#include "sip/adapter.h"
+#include "adapters/sip/adapter.h"
 
 #include "base/text.h"
 

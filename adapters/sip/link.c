@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "sip/adapter.h"
+#include "adapters/sip/adapter.h"
 
 #define RETRY_MS 500
 #define ATTEMPT_MS 5000

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "sip/log.h"
+#include "adapters/sip/log.h"
 
 #include <ctype.h>
 #include <stdarg.h>

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sip/adapter.h"
+#include "adapters/sip/adapter.h"
 
 static uint32_t wanted_ref(const struct sip_leg *leg)
 {

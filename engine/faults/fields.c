@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Spoils one field of an encoded parameter. The result is still valid, so only a suite that looks at it will notice. */
-#include "faults/fault.h"
+#include "engine/faults/fault.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 /* The life of a leg. Once it is released its ref is free, but it stays until its dialog is closed. */
 #include <stdlib.h>
 
-#include "sip/adapter.h"
+#include "adapters/sip/adapter.h"
 
 #include "base/text.h"
 

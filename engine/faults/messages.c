@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Faults in TCAP messages, and in the components that they carry. */
-#include "faults/fault.h"
+#include "engine/faults/fault.h"
 
 #include <string.h>
 

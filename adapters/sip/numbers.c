@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "sip/numbers.h"
+#include "adapters/sip/numbers.h"
 
 #include <ctype.h>
 #include <stdio.h>
