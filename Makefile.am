@@ -51,8 +51,8 @@ include db/Makemodule.am
 include protocol/sccp/Makemodule.am
 include ssfd/Makemodule.am
 include tester/Makemodule.am
-include bench/Makemodule.am
-include fuzz/Makemodule.am
+include tests/bench/Makemodule.am
+include tests/fuzz/Makemodule.am
 include adapters/sip/Makemodule.am
 include packaging/Makemodule.am
 include tests/Makemodule.am

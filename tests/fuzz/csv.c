@@ -5,7 +5,7 @@
 
 #include "db/csv_writer.h"
 #include "db/tool/sheet.h"
-#include "fuzz/target.h"
+#include "tests/fuzz/target.h"
 
 static void check_export(const struct ssf_trigger *trigger)
 {

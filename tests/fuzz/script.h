@@ -14,7 +14,7 @@
 
 #include <ssf/primitive.h>
 
-#include "fuzz/target.h"
+#include "tests/fuzz/target.h"
 
 #define SCRIPT_MAX_MESSAGE 4096
 #define SCRIPT_TCAP "Tcap "

@@ -2,7 +2,7 @@
 /* The name of an ASN.1 type on a line, and then a value of it. What decodes must encode, and then stay the same. */
 #include <stdlib.h>
 
-#include "fuzz/target.h"
+#include "tests/fuzz/target.h"
 #include "protocol/inap/codec.h"
 
 /* False if the value is refused, or too long to be sent. */

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "fuzz/script.h"
+#include "tests/fuzz/script.h"
 
 /* Ref 1 waits for instructions, 2 has been answered by 2147483648, 3 is calling 2147483649, and 4 is dialling. */
 #define PREAMBLE                                                                                                       \

@@ -11,7 +11,7 @@
 #include <ssf/triggers.h>
 
 #include "engine/engine.h"
-#include "fuzz/script.h"
+#include "tests/fuzz/script.h"
 #include "protocol/inap/codec.h"
 #include "protocol/sccp/sclc.h"
 

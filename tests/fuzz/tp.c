@@ -2,7 +2,7 @@
 /* A TP file. It is parsed, and then each of its TPs is evaluated and encoded, as ssf-tester check does. */
 #include <stdlib.h>
 
-#include "fuzz/target.h"
+#include "tests/fuzz/target.h"
 #include "tester/complaint.h"
 #include "tester/run.h"
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "fuzz/script.h"
+#include "tests/fuzz/script.h"
 
 #include <stdio.h>
 #include <stdlib.h>

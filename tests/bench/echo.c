@@ -23,7 +23,7 @@
 #include <osmocom/sigtran/osmo_ss7.h>
 #include <osmocom/sigtran/protocol/mtp.h>
 
-#include "bench/measure.h"
+#include "tests/bench/measure.h"
 #include "tester/transport.h"
 
 #define ECHO_POINT_CODE 1

@@ -12,7 +12,7 @@
 
 #include <ssf/triggers.h>
 
-#include "bench/measure.h"
+#include "tests/bench/measure.h"
 #include "protocol/inap/operations.h"
 #include "protocol/tcap/component.h"
 #include "tester/load/scf.h"

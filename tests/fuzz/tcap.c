@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* One TCAP message. What can be read must read the same once written again, and an engine must take anything. */
-#include "fuzz/script.h"
+#include "tests/fuzz/script.h"
 #include "protocol/tcap/component.h"
 #include "protocol/tcap/message.h"
 

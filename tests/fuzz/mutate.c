@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "fuzz/mutate.h"
+#include "tests/fuzz/mutate.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/text.h"
-#include "fuzz/script.h"
+#include "tests/fuzz/script.h"
 #include "protocol/inap/operations.h"
 #include "protocol/tcap/component.h"
 #include "protocol/tcap/message.h"

@@ -2,7 +2,7 @@
 /* SCCP messages in sequence, each after one octet of length, plus 256 if that is 0. What arrives is sent back. */
 #include <stdlib.h>
 
-#include "fuzz/target.h"
+#include "tests/fuzz/target.h"
 #include "protocol/sccp/sclc.h"
 
 #define MAX_REASSEMBLIES 3

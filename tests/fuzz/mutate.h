@@ -2,7 +2,7 @@
 /* Changes to an input that keep its shape, so that they reach beyond the first length check. For libFuzzer only. */
 #pragma once
 
-#include "fuzz/target.h"
+#include "tests/fuzz/target.h"
 
 /* These return the new length, which is at most `size`. */
 size_t mutate(enum shape shape, uint8_t *data, size_t length, size_t size, unsigned int seed);

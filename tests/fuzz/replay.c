@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "fuzz/target.h"
+#include "tests/fuzz/target.h"
 
 int main(int argc, char **argv)
 {
