@@ -8,7 +8,7 @@
 
 #include "tester/complaint.h"
 #include "tester/files.h"
-#include "tester/report.h"
+#include "tester/report/report.h"
 #include "tester/run.h"
 
 static void keep_matching(struct suite *suite, const struct words *patterns)

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "tester/options.h"
-#include "tester/suite.h"
+#include "tester/notation/suite.h"
 
 int command_list(int argc, char **argv);
 int command_check(int argc, char **argv);

@@ -4,7 +4,7 @@
 
 #include "base/settings.h"
 #include "protocol/sccp/party.h"
-#include "tester/match.h"
+#include "tester/notation/match.h"
 
 /* Words in the arena, ending with NULL once there is one. */
 struct words {

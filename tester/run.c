@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "tester/complaint.h"
-#include "tester/dialogue.h"
+#include "tester/scf/dialogue.h"
 #include "tester/files.h"
 
 struct attempt {

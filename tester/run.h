@@ -8,9 +8,9 @@
  */
 #pragma once
 
-#include "tester/iut.h"
-#include "tester/suite.h"
-#include "tester/trace.h"
+#include "tester/iut/iut.h"
+#include "tester/notation/suite.h"
+#include "tester/report/trace.h"
 
 #define MAX_VARIANTS 1000
 #define MAX_CHOICES 16

@@ -10,12 +10,12 @@
 #include <unistd.h>
 
 #include "base/text.h"
-#include "tester/child.h"
+#include "tester/iut/child.h"
 #include "tester/complaint.h"
 #include "tester/files.h"
 #include "tester/load/plan.h"
-#include "tester/net.h"
-#include "tester/transport.h"
+#include "tester/iut/net.h"
+#include "tester/iut/transport.h"
 
 #define MAX_PROBLEMS_SHOWN 10
 #define LONGEST_WAIT_MS 100

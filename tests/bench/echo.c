@@ -24,7 +24,7 @@
 #include <osmocom/sigtran/protocol/mtp.h>
 
 #include "tests/bench/measure.h"
-#include "tester/transport.h"
+#include "tester/iut/transport.h"
 
 #define ECHO_POINT_CODE 1
 #define CLIENT_POINT_CODE 2

@@ -7,8 +7,8 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "tester/codec.h"
-#include "tester/match.h"
+#include "tester/codec/codec.h"
+#include "tester/notation/match.h"
 #include "tests/tap.h"
 
 static const struct {

@@ -1,0 +1,100 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The functions and variables that every TP has. */
+#include <string.h>
+
+#include "tester/codec/codec.h"
+#include "tester/complaint.h"
+#include "tester/scf/dialogue.h"
+
+static const struct value *setting(struct run *run, const struct member *arguments)
+{
+	return value_word(setting_in_force(run, value_text(arguments[0].value, "the name of a setting")));
+}
+
+static const struct value *value(struct run *run, const struct member *arguments)
+{
+	return look_up(run, value_text(arguments[0].value, "the name of a value"));
+}
+
+static const struct value *ref(struct run *run, const struct member *arguments)
+{
+	return party_ref(run, value_text(arguments[0].value, "a party"));
+}
+
+static const struct value *id(struct run *run, const struct member *arguments)
+{
+	return dialogue_invoke_id(run, value_text(arguments[0].value, "a dialogue"), arguments[1].value);
+}
+
+static const struct value *active(struct run *run, const struct member *arguments)
+{
+	const struct channel *channel = bound_channel(run, value_text(arguments[0].value, "a party or dialogue"));
+
+	return run->iut ? value_boolean(channel && !channel->has_ended) : &value_unknown;
+}
+
+static const struct value *list_of(const struct value *list)
+{
+	if (list->kind != VALUE_LIST)
+		complain("expected a list, not %s", value_format(list));
+	return list;
+}
+
+static const struct value *count(UNUSED struct run *run, const struct member *arguments)
+{
+	return value_number(list_of(arguments[0].value)->count);
+}
+
+static const struct value *item(UNUSED struct run *run, const struct member *arguments)
+{
+	const struct value *list = list_of(arguments[0].value);
+	int64_t index = value_integer(arguments[1].value, "the index");
+
+	if (index < 1 || (size_t)index > list->count)
+		complain("%s has no item %lld", value_format(list), (long long)index);
+	return list->members[index - 1].value;
+}
+
+static const struct value *ber(UNUSED struct run *run, const struct member *arguments)
+{
+	const struct inap_type *type = type_named_by(arguments[0].value);
+
+	if (!type)
+		complain("ber() takes a type and its value, not %s", value_format(arguments[0].value));
+	return value_hex(encode_value(slot_of_type(type), arguments[0].value->members[0].value));
+}
+
+static const struct {
+	const char *name;
+	size_t count;
+	const struct value *(*call)(struct run *run, const struct member *arguments);
+} functions[] = {
+	{ "setting", 1, setting }, { "value", 1, value }, { "ref", 1, ref },   { "id", 2, id },
+	{ "active", 1, active },   { "count", 1, count }, { "item", 2, item }, { "ber", 1, ber },
+};
+
+const struct value *call_builtin(struct run *run, const char *name, const struct value *arguments)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(functions); i++) {
+		if (strcmp(name, functions[i].name) != 0)
+			continue;
+		if (arguments->count != functions[i].count)
+			complain("%s() takes %zu argument%s", name, functions[i].count,
+				 functions[i].count > 1 ? "s" : "");
+		for (size_t j = 0; j < arguments->count; j++) {
+			if (arguments->members[j].value->kind == VALUE_UNKNOWN)
+				return &value_unknown;
+		}
+		return functions[i].call(run, arguments->members);
+	}
+	return NULL;
+}
+
+const struct value *builtin_variable(struct run *run, const char *name)
+{
+	if (!strcmp(name, "edition"))
+		return value_word(setting_in_force(run, "edition"));
+	if (strcmp(name, "now") != 0 && strcmp(name, "date") != 0)
+		return NULL;
+	return run->iut ? value_number((run->now_ms + (*name == 'd' ? run->date_ms : 0)) / 1000.0) : &value_unknown;
+}

@@ -1,0 +1,420 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What each statement does. */
+#include <math.h>
+#include <string.h>
+
+#include "tester/complaint.h"
+#include "tester/scf/dialogue.h"
+
+#define MAX_ROUNDS 100000
+#define MAX_SECONDS 1e9
+
+static bool run_statement(struct run *run, const struct statement *statement);
+
+static const struct value *evaluate_if_there(struct run *run, const struct expression *expression)
+{
+	return expression ? evaluate(run, expression) : NULL;
+}
+
+/* A whole TCAP message may hold the transaction ids. */
+static const struct value *evaluate_content(struct run *run, const struct message *message,
+					    const struct expression *expression)
+{
+	const struct variable *locals = run->frame->locals;
+	const struct value *value;
+
+	if (value_is(message->head, "message") && kind_of_name(message->subject) == CHANNEL_DIALOGUE)
+		dialogue_offer_ids(run, message->subject);
+	value = evaluate_if_there(run, expression);
+	run->frame->locals = locals;
+	return value;
+}
+
+static bool run_message(struct run *run, const struct statement *statement)
+{
+	const struct value *subject = evaluate(run, statement->subject);
+	struct message message = {
+		.answer = statement->name,
+		.head = evaluate(run, statement->head),
+		.detail = evaluate_if_there(run, statement->detail),
+		.options = evaluate_options(run, statement->options),
+	};
+	bool is_send = statement->kind == STATEMENT_SEND;
+
+	if (subject->kind == VALUE_UNKNOWN || message.head->kind == VALUE_UNKNOWN)
+		return true;
+	message.subject = value_text(subject, "a dialogue or party");
+	message.value = evaluate_content(run, &message, statement->value);
+	if (kind_of_name(message.subject) == CHANNEL_DIALOGUE)
+		return is_send ? dialogue_send(run, &message) : dialogue_expect(run, &message);
+	if (message.answer)
+		complain("%s is not a dialogue, so it has no %s", message.subject, message.answer);
+	return is_send ? party_send(run, &message) : party_expect(run, &message);
+}
+
+static const struct value *evaluate_keys(struct run *run, const struct statement *statement)
+{
+	const struct value *options = evaluate_options(run, statement->options);
+	const struct value *more = evaluate_if_there(run, statement->value);
+
+	if (more && more->kind != VALUE_RECORD)
+		complain("expected key=value, not %s", value_format(more));
+	return more ? operate("+", more, options) : options;
+}
+
+static bool run_control(struct run *run, const struct statement *statement)
+{
+	return control(run, statement->name, evaluate_keys(run, statement));
+}
+
+static bool run_counts(struct run *run, const struct statement *statement)
+{
+	return check_counts(run, evaluate_keys(run, statement));
+}
+
+static bool run_counter(struct run *run, const struct statement *statement)
+{
+	return check_counter(run, value_text(evaluate(run, statement->subject), "the name of a counter"),
+			     evaluate(run, statement->value));
+}
+
+static bool run_edition(struct run *run, const struct statement *statement)
+{
+	return control(run, "Set", value_of_one(VALUE_RECORD, "edition", evaluate(run, statement->value)));
+}
+
+static bool run_use(struct run *run, const struct statement *statement)
+{
+	const struct value *name = evaluate(run, statement->subject);
+	const struct definition *step = NULL;
+	struct frame *frame = run->frame;
+	bool passed;
+
+	if (name->kind == VALUE_UNKNOWN)
+		return true;
+	/* A name that came as an argument may be one that only a caller can see. */
+	for (; frame && !step; frame = statement->subject->literal ? NULL : frame->caller)
+		step = suite_find(run->suite, DEFINITION_STEP, value_text(name, "a step"), frame->source);
+	if (!step)
+		complain("there is no step %s", name->text);
+	enter(run, step, statement->options);
+	passed = run_block(run, step->body);
+	leave(run);
+	return passed;
+}
+
+static bool run_sequence(struct run *run, const struct statement *statement)
+{
+	return run_block(run, statement->body);
+}
+
+static bool run_preamble(struct run *run, const struct statement *statement)
+{
+	if (run_block(run, statement->body))
+		return true;
+	if (run->verdict == VERDICT_FAIL)
+		run->verdict = VERDICT_INCONCLUSIVE;
+	return false;
+}
+
+static bool run_let(struct run *run, const struct statement *statement)
+{
+	bool is_local = variable_get(run->frame->locals, statement->name);
+
+	variable_set(is_local ? &run->frame->locals : &run->progress.variables, statement->name,
+		     evaluate(run, statement->value));
+	return true;
+}
+
+/* A list, or a range as a list. */
+static const struct value *evaluate_items(struct run *run, const struct expression *expression)
+{
+	const struct value *items = evaluate(run, expression);
+	struct value *list = value_new(VALUE_LIST);
+	int64_t first, last;
+
+	if (items->kind == VALUE_LIST)
+		return items;
+	if (items->kind == VALUE_UNKNOWN)
+		return value_of_one(VALUE_LIST, NULL, items);
+	if (items->kind != VALUE_RANGE)
+		complain("expected a list or a range, not %s", value_format(items));
+	first = value_integer(items->members[0].value, "the start");
+	last = value_integer(items->members[1].value, "the end");
+	if ((double)last - (double)first >= MAX_ROUNDS)
+		complain("a range may have at most %d items here", MAX_ROUNDS);
+	for (int64_t i = first; i <= last; i++)
+		value_add(list, NULL, value_number(i));
+	return list;
+}
+
+static bool run_for(struct run *run, const struct statement *statement)
+{
+	const struct value *items = evaluate_items(run, statement->value);
+	const struct variable *outer = run->frame->locals;
+	struct variable *variable = NEW(struct variable);
+
+	*variable = (struct variable){ statement->name, NULL, outer };
+	for (size_t i = 0; i < items->count; i++) {
+		if (!i)
+			run->frame->locals = variable;
+		variable->value = items->members[i].value;
+		if (!run_block(run, statement->body))
+			return false;
+	}
+	if (run->frame->locals == variable)
+		run->frame->locals = outer;
+	return true;
+}
+
+static bool run_variant(struct run *run, const struct statement *statement)
+{
+	const struct value *items = evaluate_items(run, statement->value), *item;
+	struct choices *choices = run->choices;
+	size_t wheel = choices->used++;
+	const char *text;
+
+	if (wheel >= MAX_CHOICES) {
+		choices->used = MAX_CHOICES;
+		complain("a TP may have at most %d variant statements", MAX_CHOICES);
+	}
+	choices->count[wheel] = items->count;
+	if (choices->index[wheel] >= items->count)
+		complain("the variant has no values, or not the same in every run");
+	item = items->members[choices->index[wheel]].value;
+	variable_set(&run->progress.variables, statement->name, item);
+	text = format("%s = %s", statement->name, value_format(item));
+	run->variant = run->variant ? format("%s, %s", run->variant, text) : text;
+	if (run->iut)
+		add_arrow(run, NULL, false, "variant", text);
+	return true;
+}
+
+static bool run_select(struct run *run, const struct statement *statement)
+{
+	for (const struct expression *item = statement->options; item; item = item->next) {
+		if (!check_selection(run, evaluate(run, item)))
+			return false;
+	}
+	return true;
+}
+
+static bool run_hears(struct run *run, const struct statement *statement)
+{
+	const struct value *party = evaluate(run, statement->subject);
+	const struct value *others = value_new(VALUE_LIST);
+
+	for (const struct expression *each = statement->options; each; each = each->next) {
+		const struct value *other = evaluate(run, each);
+
+		if (!value_is(other, "nobody"))
+			others = operate("+", others,
+					 other->kind == VALUE_LIST ? other : value_of_one(VALUE_LIST, NULL, other));
+	}
+	return party->kind == VALUE_UNKNOWN || check_hearing(run, value_text(party, "a party"), others);
+}
+
+static bool run_assert(struct run *run, const struct statement *statement)
+{
+	const struct expression *condition = statement->value;
+
+	if (value_truth(evaluate(run, condition)) || !run->iut)
+		return true;
+	if (condition->kind != EXPRESSION_OPERATOR || !strchr("=!<>", *condition->text))
+		return failed(run, "the assertion does not hold");
+	return failed(run, "the assertion does not hold: %s %s %s", value_format(evaluate(run, condition->operands)),
+		      condition->text, value_format(evaluate(run, condition->operands->next)));
+}
+
+static bool run_note(struct run *run, const struct statement *statement)
+{
+	const struct value *text = evaluate(run, statement->value);
+
+	if (run->iut)
+		add_arrow(run, NULL, false, text->kind == VALUE_WORD ? text->text : value_format(text), "");
+	return true;
+}
+
+static int64_t milliseconds(const struct value *time)
+{
+	double seconds = value_real(time, "a time");
+
+	if (seconds < 0 || seconds > MAX_SECONDS)
+		complain("a time must be from 0 to %.0f seconds, not %s", MAX_SECONDS, time->text);
+	return llround(1000 * seconds);
+}
+
+static bool run_time(struct run *run, const struct statement *statement)
+{
+	const struct value *time = evaluate(run, statement->value),
+			   *options = evaluate_options(run, statement->options);
+	const struct value *since = value_get(options, "since");
+	bool is_range = time->kind == VALUE_RANGE && statement->kind == STATEMENT_AFTER;
+	int64_t start = since ? milliseconds(since) : run->now_ms;
+	int64_t first = start + milliseconds(is_range ? time->members[0].value : time);
+	int64_t last = is_range ? start + milliseconds(time->members[1].value) : first;
+
+	check_options(options, "since");
+	if (run->together)
+		complain("time cannot pass inside 'together'");
+	if (!run->iut)
+		return true;
+	if (statement->kind == STATEMENT_WAIT)
+		return wait_until(run, last);
+	return await_event(run, statement->kind == STATEMENT_WITHIN ? start : first, last);
+}
+
+static bool run_if(struct run *run, const struct statement *statement)
+{
+	const struct value *condition = evaluate(run, statement->value);
+
+	if (condition->kind == VALUE_UNKNOWN && run->iut)
+		return not_selected(run, "it needs test control");
+	if (condition->kind == VALUE_UNKNOWN)
+		return run_block(run, statement->body) && run_block(run, statement->otherwise);
+	return run_block(run, value_truth(condition) ? statement->body : statement->otherwise);
+}
+
+enum attempt {
+	ATTEMPT_PASSED,
+	ATTEMPT_UNDONE, /* it failed before any commitment, and has left no trace but its failure's text */
+	ATTEMPT_FAILED,
+};
+
+static enum attempt attempt(struct run *run, bool (*work)(struct run *, const struct statement *),
+			    const struct statement *statement)
+{
+	const struct progress progress = run->progress;
+	const struct variable *locals = run->frame->locals;
+	unsigned int commitments = run->commitments;
+	enum verdict verdict = run->verdict;
+	bool passed;
+
+	run->attempts++;
+	passed = work(run, statement);
+	run->attempts--;
+	if (passed || !run->iut || run->commitments != commitments)
+		return passed ? ATTEMPT_PASSED : ATTEMPT_FAILED;
+	return_to(run, &progress);
+	run->frame->locals = locals;
+	run->verdict = verdict;
+	return ATTEMPT_UNDONE;
+}
+
+static bool run_optional(struct run *run, const struct statement *statement)
+{
+	return attempt(run, run_block, statement->body) != ATTEMPT_FAILED;
+}
+
+static bool run_either(struct run *run, const struct statement *statement)
+{
+	struct buffer failures = { 0 };
+	unsigned int line = statement->line;
+
+	for (const struct statement *branch = statement; branch; branch = branch->otherwise) {
+		enum attempt result = attempt(run, run_block, branch->body);
+
+		if (result == ATTEMPT_UNDONE)
+			buffer_print(&failures, "\n%s", run->failure);
+		else if (run->iut || result == ATTEMPT_FAILED)
+			return result == ATTEMPT_PASSED;
+	}
+	run->frame->line = line;
+	return !run->iut || failed(run, "none of the alternatives holds:%s", failures.data);
+}
+
+/* In real time, what is expected may still be on its way. */
+static bool more_arrives(struct run *run)
+{
+	return run->iut && !run->options->virtual_clock && iut_listen(run->iut, run->options->timeout_ms);
+}
+
+static bool run_unordered(struct run *run, const struct statement *statement)
+{
+	const struct statement **left, *each;
+	size_t count = 0, next = 0;
+	const char *first_failure = NULL;
+
+	for (each = statement->body; each; each = each->next)
+		count++;
+	left = arena_alloc(count * sizeof(*left));
+	for (each = statement->body; each; each = each->next)
+		left[next++] = each;
+	for (next = 0; next < count;) {
+		enum attempt result = attempt(run, run_statement, left[next]);
+
+		if (result == ATTEMPT_FAILED)
+			return false;
+		if (result == ATTEMPT_PASSED) {
+			memmove(left + next, left + next + 1, (--count - next) * sizeof(*left));
+			next = 0;
+		} else if (!next++) {
+			first_failure = run->failure;
+		}
+	}
+	run->failure = first_failure;
+	return !count;
+}
+
+static bool run_together(struct run *run, const struct statement *statement)
+{
+	bool passed;
+
+	run->together++;
+	passed = run_block(run, statement->body);
+	run->together--;
+	return passed && dialogue_flush(run);
+}
+
+static const struct {
+	bool (*run)(struct run *run, const struct statement *statement);
+	bool awaits; /* in real time, it may be tried again when more has arrived */
+} actions[] = {
+	[STATEMENT_SEND] = { run_message, false },
+	[STATEMENT_EXPECT] = { run_message, true },
+	[STATEMENT_CONTROL] = { run_control, false },
+	[STATEMENT_USE] = { run_use, false },
+	[STATEMENT_PREAMBLE] = { run_preamble, false },
+	[STATEMENT_POSTAMBLE] = { run_sequence, false },
+	[STATEMENT_LET] = { run_let, false },
+	[STATEMENT_VARIANT] = { run_variant, false },
+	[STATEMENT_SELECT] = { run_select, false },
+	[STATEMENT_EDITION] = { run_edition, false },
+	[STATEMENT_COUNTS] = { run_counts, false },
+	[STATEMENT_COUNTER] = { run_counter, false },
+	[STATEMENT_HEARS] = { run_hears, true },
+	[STATEMENT_ASSERT] = { run_assert, false },
+	[STATEMENT_NOTE] = { run_note, false },
+	[STATEMENT_WAIT] = { run_time, false },
+	[STATEMENT_AFTER] = { run_time, false },
+	[STATEMENT_WITHIN] = { run_time, false },
+	[STATEMENT_IF] = { run_if, false },
+	[STATEMENT_FOR] = { run_for, false },
+	[STATEMENT_EITHER] = { run_either, true },
+	[STATEMENT_OPTIONAL] = { run_optional, false },
+	[STATEMENT_UNORDERED] = { run_unordered, true },
+	[STATEMENT_SEQUENCE] = { run_sequence, false },
+	[STATEMENT_TOGETHER] = { run_together, false },
+};
+
+static bool run_statement(struct run *run, const struct statement *statement)
+{
+	enum attempt result;
+
+	run->frame->line = statement->line;
+	if (!actions[statement->kind].awaits || run->attempts)
+		return actions[statement->kind].run(run, statement);
+	do
+		result = attempt(run, actions[statement->kind].run, statement);
+	while (result == ATTEMPT_UNDONE && more_arrives(run));
+	return result == ATTEMPT_PASSED;
+}
+
+bool run_block(struct run *run, const struct statement *statement)
+{
+	for (; statement; statement = statement->next) {
+		if (!run_statement(run, statement))
+			return false;
+	}
+	return true;
+}

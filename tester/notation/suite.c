@@ -1,0 +1,186 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "tester/notation/suite.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "tester/complaint.h"
+#include "tester/files.h"
+
+struct seen_file {
+	dev_t device;
+	ino_t inode;
+	struct seen_file *next;
+};
+
+struct reading {
+	struct source *source;
+	const char *text;
+	struct lexer lexer;
+};
+
+const char *suite_default_folder(void)
+{
+	const char *folder = program_folder(), *beside = format("%s/../share/ssfd/tp", folder);
+
+	if (same_file(folder, BUILD_BINDIR) || same_file(folder, BUILD_BINDIR "/.libs"))
+		return SOURCE_TPDIR;
+	return access(beside, F_OK) ? INSTALLED_TPDIR : beside;
+}
+
+PRINTF_LIKE(2, 3) static void mistake(struct suite *suite, const char *template, ...)
+{
+	va_list args;
+
+	va_start(args, template);
+	fprintf(stderr, "%s\n", printable(format_list(template, args)));
+	va_end(args);
+	suite->mistakes++;
+}
+
+/* 0 if it cannot be seen from there; otherwise the larger, the nearer. */
+static size_t nearness(const struct definition *definition, const struct source *from)
+{
+	const char *folder = definition->source->folder;
+
+	if (definition->visibility == VISIBLE_IN_FILE)
+		return definition->source == from ? SIZE_MAX : 0;
+	if (definition->visibility == VISIBLE_IN_FOLDER)
+		return strncmp(from->folder, folder, strlen(folder)) ? 0 : 1 + strlen(folder);
+	return 1;
+}
+
+const struct definition *suite_find(const struct suite *suite, enum definition_kind kind, const char *name,
+				    const struct source *from)
+{
+	const struct definition *best = NULL;
+
+	for (struct hash_node *node = hash_find(&suite->definitions, hash_text(kind, name)); node;
+	     node = hash_find_next(node)) {
+		const struct definition *definition = container_of(node, struct definition, node);
+
+		if (definition->kind == kind && !strcmp(definition->name, name) &&
+		    nearness(definition, from) > (best ? nearness(best, from) : 0))
+			best = definition;
+	}
+	return best;
+}
+
+static const struct definition *clash(const struct suite *suite, const struct definition *definition)
+{
+	for (struct hash_node *node = hash_find(&suite->definitions, hash_text(definition->kind, definition->name));
+	     node; node = hash_find_next(node)) {
+		const struct definition *other = container_of(node, struct definition, node);
+
+		if (other->kind == definition->kind && !strcmp(other->name, definition->name) &&
+		    nearness(other, definition->source) == nearness(definition, definition->source))
+			return other;
+	}
+	return NULL;
+}
+
+static void define(struct suite *suite, struct definition *definition)
+{
+	const struct definition *other = clash(suite, definition);
+	struct suite_entry *entry;
+
+	if (other) {
+		mistake(suite, "%s:%u: %s is already defined at %s:%u", definition->source->path, definition->line,
+			definition->name, other->source->path, other->line);
+		return;
+	}
+	hash_insert(&suite->definitions, &definition->node, hash_text(definition->kind, definition->name));
+	if (definition->kind != DEFINITION_TP)
+		return;
+	entry = NEW(struct suite_entry);
+	entry->tp = definition;
+	*(suite->last_tp ? &suite->last_tp->next : &suite->tps) = entry;
+	suite->last_tp = entry;
+}
+
+static void parse(void *context)
+{
+	struct reading *reading = context;
+
+	lexer_start(&reading->lexer, reading->text);
+	parse_source(&reading->lexer, reading->source);
+}
+
+static void read_source(struct suite *suite, const char *path)
+{
+	struct reading reading = { .source = NEW(struct source) };
+	const char *complaint = read_text_file(path, &reading.text);
+	char absolute[PATH_MAX];
+
+	if (complaint) {
+		mistake(suite, "%s: %s", path, complaint);
+		return;
+	}
+	reading.source->path = path;
+	reading.source->folder = "/";
+	if (realpath(path, absolute))
+		reading.source->folder = arena_text(absolute, strrchr(absolute, '/') + 1 - absolute);
+	complaint = catch_complaint(parse, &reading);
+	if (complaint) {
+		mistake(suite, "%s:%u: %s", path, reading.lexer.line, complaint);
+		return;
+	}
+	for (struct definition *definition = reading.source->definitions; definition; definition = definition->next)
+		define(suite, definition);
+}
+
+static void read_folder(struct suite *suite, const char *path)
+{
+	const char *slash = path[strlen(path) - 1] == '/' ? "" : "/";
+	struct dirent **entries;
+	int count = scandir(path, &entries, NULL, alphasort);
+
+	if (count < 0) {
+		mistake(suite, "%s: %s", path, strerror(errno));
+		return;
+	}
+	for (int i = 0; i < count; i++) {
+		const char *name = entries[i]->d_name, *suffix = strrchr(name, '.');
+		const char *inner = format("%s%s%s", path, slash, name);
+		struct stat status;
+
+		if (*name != '.' &&
+		    ((suffix && !strcmp(suffix, ".tp")) || (!stat(inner, &status) && S_ISDIR(status.st_mode))))
+			suite_read(suite, inner);
+		free(entries[i]);
+	}
+	free(entries);
+}
+
+void suite_read(struct suite *suite, const char *path)
+{
+	struct seen_file *seen;
+	struct stat status;
+
+	if (stat(path, &status)) {
+		mistake(suite, "%s: %s", path, strerror(errno));
+		return;
+	}
+	for (seen = suite->seen; seen; seen = seen->next) {
+		if (seen->device == status.st_dev && seen->inode == status.st_ino)
+			return;
+	}
+	seen = NEW(struct seen_file);
+	*seen = (struct seen_file){ status.st_dev, status.st_ino, suite->seen };
+	suite->seen = seen;
+	if (S_ISDIR(status.st_mode))
+		read_folder(suite, path);
+	else
+		read_source(suite, path);
+}
+
+void suite_free(struct suite *suite)
+{
+	hash_clear(&suite->definitions);
+}
