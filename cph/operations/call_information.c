@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* CallInformationRequest, and the report that follows when the leg's part in the call ends. */
-#include "cph/handlers.h"
+#include "cph/operations/handlers.h"
 
 #include <stdlib.h>
 #include <string.h>

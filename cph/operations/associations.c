@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* CreateCallSegmentAssociation and MoveCallSegments. A CSA's id is the transaction id of its dialogue. */
-#include "cph/handlers.h"
+#include "cph/operations/handlers.h"
 #include "cph/view.h"
 
 #define ID_LIMIT 256

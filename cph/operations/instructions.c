@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The operations that let a call go on, end it, or look after the relationship. */
-#include "cph/handlers.h"
+#include "cph/operations/handlers.h"
 
 /* Continuing */
 

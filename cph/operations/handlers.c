@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Which operation is allowed in which state of the FSM for CS. The services have tables like it for theirs. */
-#include "cph/handlers.h"
+#include "cph/operations/handlers.h"
 
 // clang-format off
 static const struct op_handler handlers[] = {

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cph/handlers.h"
+#include "cph/operations/handlers.h"
 
 void leg_disarm(struct leg *leg, dp_set set)
 {

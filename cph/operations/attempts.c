@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The operations that start a call attempt or send it back to an earlier point in call. */
-#include "cph/handlers.h"
+#include "cph/operations/handlers.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* SplitLeg, MoveLeg, MergeCallSegments and DisconnectLeg. Each leaves the segments that it changes waiting. */
-#include "cph/handlers.h"
+#include "cph/operations/handlers.h"
 #include "cph/view.h"
 
 static bool check_view(struct op *op, const struct segment *segment, enum view_role role)
