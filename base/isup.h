@@ -13,6 +13,7 @@ enum cause {
 	CAUSE_USER_BUSY = 17,
 	CAUSE_NO_ANSWER = 19,
 	CAUSE_CALL_REJECTED = 21,
+	CAUSE_ROUTING_ERROR = 25,
 	CAUSE_INVALID_NUMBER = 28,
 	CAUSE_NORMAL_UNSPECIFIED = 31,
 	CAUSE_TEMPORARY_FAILURE = 41,
@@ -28,6 +29,7 @@ enum nature_of_address {
 };
 
 /* The second octet of a number, which each kind of number fills with its own indicators. */
+#define INDICATORS_PLAN 0x70
 #define INDICATORS_ISDN_PLAN 0x10
 #define INDICATORS_NETWORK_PROVIDED 0x03
 

@@ -15,6 +15,9 @@
 #define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first)))
 #define UNUSED __attribute__((unused))
 
+/* As a time. */
+#define NEVER UINT64_MAX
+
 /* Octets that belong to someone else. */
 struct octets {
 	const uint8_t *data;

@@ -30,6 +30,7 @@ static const struct transition {
 	{ AT(AUTHORIZE_CALL_SETUP),          EV_DONE,            DP_NONE,                       PIC_SEND_CALL },
 	{ AT(AUTHORIZE_CALL_SETUP),          EV_DENIED,          DP_AUTHORIZE_ROUTE_FAILURE,    PIC_O_EXCEPTION },
 	{ AT(SELECT_ROUTE) | O_OFFERED,      EV_NEXT_ROUTE,      DP_NONE,                       PIC_SELECT_ROUTE },
+	{ AT(SELECT_ROUTE) | O_OFFERED,      EV_NEXT_ADDRESS,    DP_NONE,                       PIC_ANALYSE_INFORMATION },
 	{ AT(SELECT_ROUTE) | O_OFFERED,      EV_ROUTE_FAILURE,   DP_ROUTE_SELECT_FAILURE,       PIC_O_EXCEPTION },
 	{ AT(SEND_CALL),                     EV_ALERTING,        DP_O_TERM_SEIZED,              PIC_O_ALERTING },
 	{ O_OFFERED,                         EV_BUSY,            DP_O_CALLED_PARTY_BUSY,        PIC_O_EXCEPTION },
@@ -63,7 +64,11 @@ bool bcsm_step(struct bcsm *bcsm, enum bcsm_event event)
 {
 	for (const struct transition *row = transitions; row < transitions + ARRAY_SIZE(transitions); row++) {
 		if (row->event == event && row->from & BIT(bcsm->pic)) {
-			*bcsm = (struct bcsm){ row->to == STAY ? bcsm->pic : row->to, bcsm->pic, event, row->dp };
+			*bcsm = (struct bcsm){ .pic = row->to == STAY ? bcsm->pic : row->to,
+					       .previous = bcsm->pic,
+					       .event = event,
+					       .dp = row->dp,
+					       .due = row->dp ? DP_REPORT_EVENT : DP_PASSED };
 			return true;
 		}
 	}

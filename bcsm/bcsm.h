@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The originating and terminating basic call state models: points in call, and the transitions between them, most of
- * which pass a detection point. This is only the map. cph/processing.c walks it, and does the work of each point.
+ * which pass a detection point. This is only the map. processing.c walks it, and points.c does the work of each point.
  */
 #pragma once
 
@@ -38,7 +38,9 @@ enum bcsm_event {
 	EV_DONE,
 	EV_DENIED,
 	EV_NEXT_ROUTE,	  /* the route has failed, and there is another */
-	EV_ROUTE_FAILURE, /* and there is none */
+	EV_NEXT_ADDRESS,  /* or another address */
+	EV_ROUTE_FAILURE, /* or neither */
+	EV_FURTHER_DP,	  /* the further half that is setting the attempt up has met a detection point */
 	/* What the parties do */
 	EV_ALERTING,
 	EV_BUSY,
@@ -49,6 +51,16 @@ enum bcsm_event {
 	EV_RESUME,
 	EV_ABANDON,
 	EV_DISCONNECT,
+	EV_RELEASE, /* becomes one of those above, by the point in call at which the leg gets to it */
+};
+
+/* What is to be done next at a detection point, in this order. */
+enum dp_step {
+	DP_PASSED,
+	DP_REPORT_EVENT,
+	DP_TELL_OLDER_HALVES, /* of a point that they would have passed themselves */
+	DP_MEET_TRIGGERS,
+	DP_LEAVE,
 };
 
 struct bcsm {
@@ -56,6 +68,8 @@ struct bcsm {
 	enum pic previous;     /* where it was before */
 	enum bcsm_event event; /* what brought it here */
 	enum dp dp;	       /* the detection point on the way, if any */
+	enum dp_step due;
+	bool is_reported; /* the half's SCF has been told of that detection point */
 };
 
 /* Follows the transition for an event. False, with nothing changed, if the event means nothing here. */
@@ -65,6 +79,12 @@ bool bcsm_step(struct bcsm *bcsm, enum bcsm_event event);
 static inline void bcsm_jump(struct bcsm *bcsm, enum pic pic)
 {
 	*bcsm = (struct bcsm){ .pic = pic, .previous = pic };
+}
+
+/* Whether call processing has come to its detection point by itself, and not by what a party did. */
+static inline bool bcsm_is_unprompted(const struct bcsm *bcsm)
+{
+	return bcsm->event == EV_DONE || bcsm->event == EV_DENIED || bcsm->event == EV_FURTHER_DP;
 }
 
 static inline enum half pic_half(enum pic pic)

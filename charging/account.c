@@ -139,7 +139,7 @@ static enum inap_fault take_tariff(struct charged_leg *charged, const struct cha
 		return refusal(INAP_NO_ROOM, error, "there is no room for another network's tariff");
 	meter_change(&entry->meter, change, now);
 	entry->awaits_start = charge->indicators & DELAY_UNTIL_START;
-	if (charged->connected_at != NEVER && !entry->awaits_start)
+	if (stopwatch_is_running(&charged->clock) && !entry->awaits_start)
 		meter_start(&entry->meter, now);
 	return INAP_GOOD;
 }
@@ -195,7 +195,8 @@ struct furnishing {
 	struct octets indicators;
 	struct charge charge;
 	long succeeding;
-	uint8_t leg_id, payer_id;
+	const LegID_t *leg; /* or NULL */
+	uint8_t payer_id;
 };
 
 static void read_ours(const FurnishedCharges_t *ours, struct furnishing *furnishing)
@@ -204,7 +205,7 @@ static void read_ours(const FurnishedCharges_t *ours, struct furnishing *furnish
 
 	furnishing->indicators = inap_octets(&ours->iNRecordIndicators);
 	furnishing->succeeding = INAP_VALUE(ours->tariffFromSuccExchange, NOT_SAID);
-	furnishing->leg_id = inap_leg_id(ours->chargingAddress, furnishing->leg_id);
+	furnishing->leg = ours->chargingAddress;
 	furnishing->payer_id = inap_leg_id(ours->partyToCharge, furnishing->payer_id);
 	if (!message)
 		return;
@@ -252,7 +253,7 @@ static char *more_indicators(struct op *op, const struct account *account, struc
 static bool furnish(struct op *op, const struct furnishing *furnishing)
 {
 	const struct charge *charge = &furnishing->charge;
-	struct leg *leg = op_leg_or_future(op, furnishing->leg_id);
+	struct leg *leg = op_charged_leg(op, furnishing->leg);
 	struct charged_leg *charged;
 	struct account *account;
 	enum inap_fault fault;
@@ -278,7 +279,7 @@ static bool furnish(struct op *op, const struct furnishing *furnishing)
 	account->indicators = indicators;
 	account->payer_id = furnishing->payer_id;
 	account->is_furnished = true;
-	account_expect_record(account);
+	account_expect_record(charged);
 	if (furnishing->succeeding != NOT_SAID)
 		account->succeeding = furnishing->succeeding;
 	op->cph->runtime->counters.charges_furnished++;
@@ -293,7 +294,6 @@ bool serve_furnish_charging_information(struct op *op)
 	const OCTET_STRING_t *octets = cs2 ? cs2->fCIBCC : &arg->choice.fCIBCCcs1;
 	struct furnishing furnishing = { .indicators = inap_octets(octets),
 					 .succeeding = NOT_SAID,
-					 .leg_id = default_charged_leg(op),
 					 .payer_id = op_default_leg(op, PARTY_EITHER) };
 	Charging_t *ours;
 	bool served;
@@ -328,7 +328,7 @@ static void start_or_stop(struct charged_leg *charged, const ChargingMessageType
 			meter_fail(&entry->meter, now);
 		if (entry->awaits_start)
 			meter_stop(&entry->meter, now);
-		else if (charged->connected_at != NEVER)
+		else if (stopwatch_is_running(&charged->clock))
 			meter_start(&entry->meter, now);
 	}
 	supervision_plan(charged);
@@ -368,7 +368,7 @@ bool account_receive(struct charged_leg *charged, const ChargingMessageType_t *m
 		return true;
 	}
 	message_acknowledge(leg, message, true);
-	paying = csa_leg(leg->csa, account->payer_id);
+	paying = csa_leg(leg_csa(leg), account->payer_id);
 	if (may_advise && account->succeeding == TariffFromSuccExchange_takeIntoAccountTranslateIntoAOC && paying &&
 	    paying != leg && (payer = payer_get(paying)))
 		payer_advise(payer, message);
@@ -377,10 +377,11 @@ bool account_receive(struct charged_leg *charged, const ChargingMessageType_t *m
 
 /* The course of an attempt */
 
-void account_expect_record(struct account *account)
+void account_expect_record(struct charged_leg *charged)
 {
-	if (account)
-		account->is_recorded = false;
+	if (charged->account->is_recorded)
+		charged_leg_note_request(charged, FRESH_ACCOUNT);
+	charged->account->is_recorded = false;
 }
 
 void account_start(struct charged_leg *charged)
@@ -392,8 +393,18 @@ void account_start(struct charged_leg *charged)
 	for_each_meter(entry, charged->account)
 	{
 		if (!entry->awaits_start)
-			meter_start(&entry->meter, charged->connected_at);
+			meter_start(&entry->meter, runtime_now(runtime_of(charged)));
 	}
+}
+
+void account_pause(struct charged_leg *charged)
+{
+	struct network_meter *entry;
+
+	if (!charged->account)
+		return;
+	for_each_meter(entry, charged->account)
+		meter_stop(&entry->meter, runtime_now(runtime_of(charged)));
 }
 
 void account_stop(struct charged_leg *charged)
@@ -406,7 +417,7 @@ void account_stop(struct charged_leg *charged)
 		return;
 	for_each_meter(entry, charged->account)
 	{
-		if (charged->is_attempting && !leg->answered)
+		if (charged->is_attempting && !leg_was_answered(leg))
 			meter_fail(&entry->meter, now);
 		meter_stop(&entry->meter, now);
 	}
@@ -417,20 +428,21 @@ static void make_record(const struct charged_leg *charged)
 	const struct runtime *runtime = runtime_of(charged);
 	const struct account *account = charged->account;
 	const struct leg *leg = leg_of(charged);
-	struct number calling = call_info_number(&leg->info, CALL_CALLING);
-	struct number called = call_info_number(&leg->info, CALL_CALLED);
+	struct number calling = call_info_number(&leg->attempt.info, CALL_CALLING);
+	struct number called = attempt_called(&leg->attempt);
 	int64_t now = (int64_t)runtime_now(runtime), used = (int64_t)account_used(account, now);
-	int64_t duration = charged->connected_at == NEVER ? 0 : now - (int64_t)charged->connected_at;
+	const struct stopwatch *clock = &charged->clock;
+	int64_t duration = (int64_t)stopwatch_read(clock, now);
 	const struct ssf_record record = {
-		.call = leg->csa->call->number,
+		.call = leg->half->call->number,
 		.leg = leg->id,
 		.party_to_charge = account->payer_id,
 		.calling = calling.digits,
 		.called = called.digits,
-		.started = charged->connected_at == NEVER ? -1 : runtime->calendar_offset + now - duration,
+		.started = stopwatch_has_started(clock) ? runtime->calendar_offset + (int64_t)clock->started_at : -1,
 		.ended = runtime->calendar_offset + now,
 		.duration_ms = duration,
-		.cause = leg->cause,
+		.cause = leg->attempt.cause,
 		.cost = account->unit == UNIT_CURRENCY ? used : -1,
 		.currency = account->unit == UNIT_CURRENCY ? (int)account->currency : -1,
 		.pulses = account->unit == UNIT_PULSES ? used : -1,
@@ -438,7 +450,7 @@ static void make_record(const struct charged_leg *charged)
 	};
 
 	LOG_LEG(leg, INFO, "recording %" PRId64 " ms", duration);
-	record_add(leg->csa->cph, &record);
+	record_add(leg_csa(leg)->cph, &record);
 }
 
 /* The SCF's tariff holds for another attempt. Those of the networks on the way to this party do not. */
@@ -460,4 +472,16 @@ void account_close(struct charged_leg *charged)
 		llist_del(&entry->node);
 		free(entry);
 	}
+}
+
+void account_move(struct charged_leg *from, struct charged_leg *to)
+{
+	if (!account_is_furnished(from) && to->account)
+		return;
+	account_close(to);
+	account_free(to);
+	to->account = from->account;
+	from->account = NULL;
+	if (stopwatch_is_running(&to->clock))
+		account_start(to);
 }

@@ -22,6 +22,13 @@ struct charging {
 	bool keeps_records;
 };
 
+/* What the SCF has asked for since call processing last went on. That is for any attempt that it now starts. */
+enum fresh {
+	FRESH_ACCOUNT = 1,
+	FRESH_SUPERVISION = 2,
+	FRESH_WATCHES = 4,
+};
+
 struct charged_leg {
 	struct attachment attachment;
 	struct account *account;
@@ -29,8 +36,10 @@ struct charged_leg {
 	struct llist_head watches;
 	struct payer *payer;
 	struct connection *connection;
-	uint64_t connected_at; /* from when its time counts; NEVER before that, and after the leg's end */
-	bool is_attempting;    /* its party has been called, and the leg has not ended since */
+	struct stopwatch clock; /* the time that counts, in the leg's present attempt */
+	uint8_t fresh;		/* enum fresh */
+	bool is_attempting;	/* its party has been called, and the leg has not ended since */
+	bool is_stand_in;	/* a future leg that holds what the SCF has named no leg for */
 	bool awaits_start;     /* a tariff has come in on it that the answer does not start */
 	bool is_charging;      /* between the events startCharging and stopCharging */
 };
@@ -42,17 +51,25 @@ static inline struct leg *leg_of(const struct charged_leg *charged)
 
 static inline struct runtime *runtime_of(const struct charged_leg *charged)
 {
-	return csa_runtime(leg_of(charged)->csa);
+	return leg_runtime(leg_of(charged));
 }
 
-/* service.c */
+/* leg.c */
 
 /* NULL if the leg has nothing to do with charging. */
 struct charged_leg *charged_leg_find(const struct leg *leg);
 /* Makes one if need be; NULL without memory. */
 struct charged_leg *charged_leg_get(struct leg *leg);
-/* What is charged for when the SCF names no leg: the called leg, or in a call without one the controlling leg. */
+/* The leg that an operation names, or with `id` NULL the one that it is for by default. NULL after refusing. */
+struct leg *op_charged_leg(struct op *op, const LegID_t *id);
+/* The id of that default leg, for what never waits for a further call. */
 uint8_t default_charged_leg(const struct op *op);
+void charged_leg_note_request(struct charged_leg *charged, enum fresh what);
+/* The hook for all legs, with an attachment or without. */
+void charging_leg_event(void *state, struct leg *leg, enum leg_event event);
+
+/* service.c */
+
 /*
  * Reads an operation's operator-defined octets. `*ours` is NULL if they are opaque, and otherwise holds the expected
  * alternative and is for octets_free(). False after refusing.
@@ -65,19 +82,22 @@ void octets_free(Charging_t *ours);
 bool serve_furnish_charging_information(struct op *op);
 /* Gives the leg an account, unless it has one. False without memory. */
 bool account_open(struct charged_leg *charged);
-/* The attempt that is in progress or about to be will have a record. `account` may be NULL. */
-void account_expect_record(struct account *account);
+/* The attempt that is in progress or about to be will have a record. */
+void account_expect_record(struct charged_leg *charged);
 /* Whether FurnishChargingInformation has been given for the leg. `charged` may be NULL. */
 bool account_is_furnished(const struct charged_leg *charged);
 /* Settles what the account counts. False if it counts something else. */
 bool account_take_unit(struct account *account, enum unit unit);
 uint64_t account_used(const void *account, uint64_t at);
 void account_start(struct charged_leg *charged);
+void account_pause(struct charged_leg *charged);
 void account_stop(struct charged_leg *charged);
 /* Makes the record, if there is anything for one, and readies the account for another attempt. */
 void account_close(struct charged_leg *charged);
 /* A message from the succeeding exchange. False unless FurnishChargingInformation has said what to do with those. */
 bool account_receive(struct charged_leg *charged, const ChargingMessageType_t *message, bool may_advise);
+/* Moves it from a leg that has never run to another, which first closes its own. */
+void account_move(struct charged_leg *from, struct charged_leg *to);
 void account_free(struct charged_leg *charged);
 
 /* records.c */
@@ -94,8 +114,11 @@ void supervision_plan(struct charged_leg *charged);
 void supervision_finish(struct charged_leg *charged);
 /* The SCF is gone. A release at the limit still holds. */
 void supervision_orphan(struct charged_leg *charged);
-bool supervision_reports(const struct charged_leg *charged);
+bool supervision_needs_scf(const struct charged_leg *charged);
 bool supervision_cancel(struct charged_leg *charged, int invoke_id);
+void supervision_retire(struct charged_leg *charged, int invoke_id);
+/* Moves it from a leg that has never run to another, in place of that one's own. */
+void supervision_move(struct charged_leg *from, struct charged_leg *to);
 void supervision_free(struct charged_leg *charged);
 
 /* events.c */
@@ -114,6 +137,7 @@ enum watching event_report(struct charged_leg *charged, EventTypeTariff_t type, 
 enum watching event_report_opaque(struct charged_leg *charged, struct octets octets);
 enum relationship events_need(const struct charged_leg *charged);
 bool events_cancel(struct charged_leg *charged, int invoke_id);
+void events_retire(struct charged_leg *charged, int invoke_id);
 void events_free(struct charged_leg *charged);
 
 /* determination.c */

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 
 #include "charging/payer.h"
+#include "cph/cs_fsm.h"
+#include "cph/segment.h"
 
 /*
  * Whether a crgt or an aocrg that is not relayed gets a crga "not accepted", or no answer. The test purposes give no
@@ -40,7 +42,7 @@ void connection_placed(struct payer *payer, struct leg *leg)
 
 	if (connection && determination != SSFDetermination_noDetermination)
 		connection->has_our_tariff =
-			determine_tariff(connection, call_info_number(&numbered->info, CALL_CALLED).digits);
+			determine_tariff(connection, attempt_called(&numbered->attempt).digits);
 }
 
 void connection_free(struct charged_leg *charged)
@@ -57,9 +59,9 @@ void connection_free(struct charged_leg *charged)
 
 void release_for_exception(struct leg *leg)
 {
-	struct dialogue *dialogue = csa_dialogue(leg->csa);
+	struct dialogue *dialogue = leg_dialogue(leg);
 	struct segment *segment = leg->segment;
-	uint8_t cause = csa_runtime(leg->csa)->settings.exception_cause, octets[2];
+	uint8_t cause = leg_settings(leg)->exception_cause, octets[2];
 	Cause_t encoded = inap_string((struct octets){ octets, sizeof(octets) });
 	EntityReleasedArg_t argument = {
 		.present = EntityReleasedArg_PR_bCSMFailure,
@@ -76,7 +78,7 @@ void release_for_exception(struct leg *leg)
 	if (!segment_joined_count(segment))
 		segment_release(segment, cause);
 	else if (segment_joined_count(segment) == 1)
-		segment_hold(segment);
+		segment_await_instruction(segment);
 }
 
 /* Without an indication, the succeeding exchange determines the charges if we were to and could not. */

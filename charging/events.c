@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "charging/charging.h"
+#include "cph/cs_fsm.h"
 
 #define MAX_WATCHES 128 /* on one leg */
 #define MAX_INFORMATION_OCTETS 255
@@ -51,16 +52,17 @@ static const struct watch *watch_for(const struct charged_leg *charged, EventTyp
 static void notify_scf(const struct watch *watch, EventNotificationChargingArg_t argument)
 {
 	struct leg *leg = leg_of(watch->charged);
-	MonitorMode_t mode = leg->ended ? MonitorMode_notifyAndContinue : watch->mode;
+	bool is_over = leg_has_ended(leg) || leg->attempt.state == ATTEMPT_DESERTED;
+	MonitorMode_t mode = is_over ? MonitorMode_notifyAndContinue : watch->mode;
 	EventTypeCharging_t echo = inap_string((struct octets){ watch->octets, watch->length });
 	LegID_t leg_id = inap_receiving_side(&leg->id);
 
 	argument.eventTypeCharging = watch->length ? &echo : NULL;
 	argument.legID = &leg_id;
 	argument.monitorMode = &mode;
-	dialogue_invoke(csa_dialogue(leg->csa), OP_eventNotificationCharging, &argument);
+	dialogue_invoke(leg_dialogue(leg), OP_eventNotificationCharging, &argument);
 	if (mode == MonitorMode_interrupted && !leg->segment->outstanding)
-		segment_request(leg->segment, false);
+		segment_ask(leg->segment, false);
 }
 
 enum watching event_watching(const struct charged_leg *charged, EventTypeTariff_t type)
@@ -122,7 +124,7 @@ static void free_watches(struct llist_head *watches)
 void events_free(struct charged_leg *charged)
 {
 	free_watches(&charged->watches);
-	csa_touch(leg_of(charged)->csa);
+	csa_touch(leg_csa(leg_of(charged)));
 }
 
 static bool disarm_like(const struct watch *model, bool (*is_like)(const struct watch *, const struct watch *))
@@ -158,7 +160,7 @@ bool events_cancel(struct charged_leg *charged, int invoke_id)
 	struct leg *leg;
 	bool any = disarm_like(&(struct watch){ .charged = charged, .invoke_id = invoke_id }, same_operation);
 
-	for_each_segment(segment, leg_of(charged)->csa) {
+	for_each_segment(segment, leg_csa(leg_of(charged))) {
 		for_each_leg(leg, segment) {
 			struct charged_leg *other = any ? charged_leg_find(leg) : NULL;
 
@@ -168,6 +170,14 @@ bool events_cancel(struct charged_leg *charged, int invoke_id)
 		}
 	}
 	return any;
+}
+
+void events_retire(struct charged_leg *charged, int invoke_id)
+{
+	struct watch *watch;
+
+	for_each_watch(watch, charged)
+		invoke_id_retire(&watch->invoke_id, invoke_id);
 }
 
 /* Arming */
@@ -230,6 +240,7 @@ bool serve_request_notification_charging_event(struct op *op)
 	}
 	for (struct watch *watch; (watch = llist_take_entry(&prepared, struct watch, node));) {
 		disarm_like(watch, same_event);
+		charged_leg_note_request(watch->charged, FRESH_WATCHES);
 		if (watch->mode == MonitorMode_transparent)
 			free(watch);
 		else

@@ -17,7 +17,7 @@ static struct control control_of(const ChargingControl_t *control)
 /* The control holds for the parties that are called from now on, and for the one that has been, if any. */
 static void take_control(struct payer *payer, const Charging_t *ours)
 {
-	struct leg *called = leg_partner(leg_of(payer->charged));
+	struct leg *called = leg_of(payer->charged)->partner;
 	struct charged_leg *charged = charged_leg_find(called);
 
 	if (payer->has_control && !ours)
@@ -26,7 +26,7 @@ static void take_control(struct payer *payer, const Charging_t *ours)
 	payer->has_control = true;
 	if (charged && charged->connection)
 		charged->connection->control = payer->control;
-	else if (called && called->placed && !called->ended)
+	else if (called && attempt_was_placed(&called->attempt) && !leg_has_ended(called))
 		connection_open(payer, called);
 }
 
@@ -84,7 +84,7 @@ static bool is_valid(struct op *op, const ChargingMessageType_t *message, struct
 /* An acknowledgement answers what the SCF has intercepted, so it goes towards the called party. */
 static bool acknowledge(struct op *op, struct leg *leg, const ChargingMessageType_t *crga)
 {
-	struct leg *called = leg->is_calling ? leg_partner(leg) : leg;
+	struct leg *called = leg->is_calling ? leg->partner : leg;
 
 	if (!called || !called->port)
 		return op_refuse(op, ERR_unexpectedComponentSequence, "there is no succeeding exchange to acknowledge");

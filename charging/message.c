@@ -41,7 +41,7 @@ ChargingReferenceIdentification_t reference_field(const struct reference *refere
 
 struct reference own_reference(const struct leg *leg)
 {
-	return (struct reference){ csa_runtime(leg->csa)->settings.network_id, leg->csa->call->number & INT32_MAX };
+	return (struct reference){ leg_settings(leg)->network_id, leg->half->call->number & INT32_MAX };
 }
 
 ChargingMessageType_t *message_decode(struct octets octets)

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "charging/tariff.h"
-#include "cph/cph.h"
+#include "cph/csa.h"
 
 #define MAX_NETWORKS 6 /* that may charge for one call */
 #define FINEST_SCALE (-7)

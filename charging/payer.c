@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+#include "cph/segment.h"
+
 #define MAX_AWAITED 16
 
 /* A message whose acknowledgement is for us or the SCF. The sender of a relayed one runs its own timer. */
@@ -85,8 +87,8 @@ bool payer_is_established(const struct payer *payer, const struct connection *co
 {
 	const struct leg *leg = payer_leg(payer), *other;
 
-	if (!leg->answered || connection)
-		return leg->answered && leg_of(connection->charged)->answered;
+	if (!leg_was_answered(leg) || connection)
+		return leg_was_answered(leg) && leg_was_answered(leg_of(connection->charged));
 	for_each_leg(other, leg->segment) {
 		if (leg_is_pending(other))
 			return false;
@@ -99,7 +101,7 @@ bool payer_answer_has_come(const struct payer *payer)
 	const struct leg *leg;
 
 	for_each_leg(leg, payer_leg(payer)->segment) {
-		if (leg->answered && !leg->ended)
+		if (leg->attempt.state == ATTEMPT_ANSWERED)
 			return true;
 	}
 	return false;
@@ -121,12 +123,12 @@ bool payer_awaits_for_scf(const struct payer *payer)
 /* A call that is being set up fails as a whole. From an answered one, only the connection that is not paid for goes. */
 static void release_unpaid(struct payer *payer, struct connection *connection)
 {
-	struct leg *leg = payer_leg(payer), *unpaid = connection ? leg_of(connection->charged) : leg_partner(leg);
+	struct leg *leg = payer_leg(payer), *unpaid = connection ? leg_of(connection->charged) : leg->partner;
 
-	if (leg->answered && unpaid)
+	if (leg_was_answered(leg) && unpaid)
 		release_for_exception(unpaid);
 	else
-		segment_release(leg->segment, csa_runtime(leg->csa)->settings.exception_cause);
+		segment_release(leg->segment, leg_settings(leg)->exception_cause);
 }
 
 /* `crga` is NULL if none has come. An SCF that hears of the fate of its own message draws the consequences itself. */
@@ -269,7 +271,7 @@ void payer_advise(struct payer *payer, const ChargingMessageType_t *message)
 
 void payer_touch(struct payer *payer)
 {
-	struct charging *charging = service_state(payer_leg(payer)->csa->cph, &charging_service);
+	struct charging *charging = service_state(leg_csa(payer_leg(payer))->cph, &charging_service);
 
 	if (llist_empty(&payer->due))
 		llist_add_tail(&payer->due, &charging->payers_due);
@@ -338,7 +340,7 @@ static void send_held(struct payer *payer)
 	const struct reference own = own_reference(leg);
 	ChargingMessageType_t sent;
 
-	if (!payer->held || !leg->port || (leg->is_calling && !leg->answered && payer_answer_has_come(payer)))
+	if (!payer->held || !leg->port || (leg->is_calling && !leg_was_answered(leg) && payer_answer_has_come(payer)))
 		return;
 	sent = *payer->held;
 	if (sent.present == MESSAGE(stop))

@@ -1,8 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The charging service's hooks: which part hears of each operation, leg event and charging message, and in what order.
- */
-#include <stdlib.h>
-
+/* The charging service's hooks: which part hears of each operation and charging message, and in what order. */
 #include "charging/payer.h"
 
 /* Operator-defined octets */
@@ -46,145 +43,6 @@ bool octets_read(struct op *op, const OCTET_STRING_t *octets, Charging_PR expect
 void octets_free(Charging_t *ours)
 {
 	inap_free(&inap_type_Charging, ours);
-}
-
-uint8_t default_charged_leg(const struct op *op)
-{
-	uint8_t called = op_default_leg(op, PARTY_CALLED);
-
-	return csa_leg(op->csa, called) ? called : op_default_leg(op, PARTY_EITHER);
-}
-
-/* Leg events */
-
-static void connected(struct charged_leg *charged)
-{
-	if (charged->connected_at != NEVER)
-		return;
-	charged->connected_at = runtime_now(runtime_of(charged));
-	account_start(charged);
-	supervision_plan(charged);
-	if (charged->awaits_start || charged->is_charging)
-		return;
-	charged->is_charging = true;
-	event_report(charged, EventTypeTariff_startCharging, NULL);
-}
-
-static void ended(struct charged_leg *charged)
-{
-	if (charged->is_charging)
-		event_report(charged, EventTypeTariff_stopCharging, NULL);
-	events_free(charged);
-	account_stop(charged);
-	supervision_finish(charged);
-	account_close(charged);
-	connection_free(charged);
-	payer_free(charged);
-	charged->connected_at = NEVER;
-	charged->is_attempting = charged->awaits_start = charged->is_charging = false;
-}
-
-static void notify(struct attachment *attachment, enum leg_event event)
-{
-	struct charged_leg *charged = container_of(attachment, struct charged_leg, attachment);
-
-	switch (event) {
-	case LEG_PLACED:
-		charged->is_attempting = true;
-		if (account_is_furnished(charged))
-			account_expect_record(charged->account);
-		break;
-	case LEG_ANSWERED:
-		connected(charged);
-		if (charged->connection)
-			payer_touch(charged->connection->payer);
-		break;
-	case LEG_AT_RESOURCE:
-		if (attachment->leg->is_calling)
-			connected(charged);
-		break;
-	case LEG_ENDED:
-		ended(charged);
-		break;
-	case LEG_CANCELLED:
-		events_free(charged);
-		supervision_free(charged);
-		break;
-	case LEG_UNRELATED:
-		events_free(charged);
-		supervision_orphan(charged);
-		break;
-	case LEG_DROPPED:
-		ended(charged);
-		account_free(charged);
-		leg_detach(attachment);
-		free(charged);
-		break;
-	default:
-		break;
-	}
-}
-
-static enum relationship needs(const struct attachment *attachment)
-{
-	const struct charged_leg *charged = container_of(attachment, struct charged_leg, attachment);
-	enum relationship needed = events_need(charged);
-
-	return needed == RELATIONSHIP_NONE && supervision_reports(charged) ? RELATIONSHIP_MONITOR : needed;
-}
-
-static enum cancel_outcome cancel(struct attachment *attachment, int invoke_id)
-{
-	struct charged_leg *charged = container_of(attachment, struct charged_leg, attachment);
-
-	return supervision_cancel(charged, invoke_id) || events_cancel(charged, invoke_id) ? CANCEL_DONE
-											   : CANCEL_NOT_MINE;
-}
-
-static const struct attachment_ops charged_leg_ops = { notify, needs, cancel };
-
-struct charged_leg *charged_leg_find(const struct leg *leg)
-{
-	struct attachment *attachment = leg ? leg_attachment(leg, &charged_leg_ops) : NULL;
-
-	return attachment ? container_of(attachment, struct charged_leg, attachment) : NULL;
-}
-
-struct charged_leg *charged_leg_get(struct leg *leg)
-{
-	struct charged_leg *charged = charged_leg_find(leg);
-	struct runtime *runtime = csa_runtime(leg->csa);
-
-	if (charged || !(charged = runtime_alloc(runtime, sizeof(*charged))))
-		return charged;
-	INIT_LLIST_HEAD(&charged->watches);
-	charged->is_attempting = leg->placed && !leg->ended;
-	charged->connected_at = NEVER;
-	if (leg->answered && !leg->ended)
-		charged->connected_at = leg->answered_at;
-	else if (leg->is_calling && !leg->ended && leg->segment && leg->segment->resource)
-		charged->connected_at = runtime_now(runtime);
-	charged->is_charging = charged->connected_at != NEVER;
-	leg_attach(leg, &charged->attachment, &charged_leg_ops);
-	return charged;
-}
-
-/* A payer also has to hear of the other legs in its segment. */
-static void leg_event(UNUSED void *state, struct leg *leg, enum leg_event event)
-{
-	struct leg *other;
-
-	if (!leg->segment || (event != LEG_PLACED && event != LEG_ANSWERED && event != LEG_MOVED))
-		return;
-	for_each_leg(other, leg->segment) {
-		struct charged_leg *charged = charged_leg_find(other);
-
-		if (!charged || !charged->payer)
-			continue;
-		payer_touch(charged->payer);
-		if (event == LEG_PLACED && other != leg && charged->payer->has_control)
-			connection_placed(charged->payer, leg);
-	}
 }
 
 /* Charging messages */
@@ -279,6 +137,6 @@ const struct service charging_service = {
 	.stop = stop,
 	.check_setting = charging_setting_valid,
 	.follow_up = payers_follow_up,
-	.leg_event = leg_event,
+	.leg_event = charging_leg_event,
 	.signal = signal_in,
 };

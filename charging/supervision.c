@@ -6,13 +6,18 @@
  */
 #include <stdlib.h>
 
-#include "charging/charging.h"
-#include "cph/inband.h"
+#include "charging/parties.h"
+
+enum supervision_state {
+	SUPERVISING,
+	ORPHANED,      /* the dialogue is gone, but the release at the limit still holds */
+	AWAITING_NEXT, /* the limit has been reported with the call active, and the SCF may set another */
+};
 
 struct supervision {
 	struct charged_leg *charged;
 	struct timer timer;
-	int invoke_id;	/* of the operation, unless orphaned */
+	int invoke_id;	/* of the operation */
 	enum unit unit; /* UNIT_NONE for time */
 	long scale;	/* that a cost is reported in, if that is exact */
 	uint64_t limit; /* on the use since the start of charging, or NEVER */
@@ -23,7 +28,7 @@ struct supervision {
 	uint64_t interval_ms;
 	uint64_t report_at;
 	uint8_t release_cause; /* 0 if the call goes on at the limit */
-	bool is_orphaned;
+	enum supervision_state state;
 };
 
 static uint64_t now_of(const struct supervision *supervision)
@@ -37,7 +42,7 @@ static uint64_t used(const struct supervision *supervision)
 
 	if (supervision->unit != UNIT_NONE)
 		return account_used(charged->account, now_of(supervision));
-	return charged->connected_at == NEVER ? 0 : now_of(supervision) - charged->connected_at;
+	return stopwatch_read(&charged->clock, now_of(supervision));
 }
 
 /* Reports */
@@ -86,29 +91,20 @@ static void report(const struct supervision *supervision, ReportConditionInforma
 	struct ber_writer writer = BER_WRITER(octets);
 	ApplyChargingReportArg_t argument;
 
-	if (supervision->is_orphaned || !inap_encode(&inap_type_Charging, EDITION_CS3, &result, &writer))
+	if (supervision->state != SUPERVISING || !inap_encode(&inap_type_Charging, EDITION_CS3, &result, &writer))
 		return;
 	argument = inap_string(ber_written(&writer));
-	dialogue_invoke(csa_dialogue(leg->csa), OP_applyChargingReport, &argument);
+	dialogue_invoke(leg_dialogue(leg), OP_applyChargingReport, &argument);
 }
 
 /* The timer */
 
-static void warn(const struct supervision *supervision)
+static void no_next_limit(struct timer *timer)
 {
-	const struct settings *settings = &runtime_of(supervision->charged)->settings;
-	struct leg *leg;
-
-	for_each_leg(leg, leg_of(supervision->charged)->segment) {
-		WarningDirection_t own = leg->is_calling ? WarningDirection_callingParty : WarningDirection_calledParty;
-
-		if (leg_is_joined(leg) &&
-		    (supervision->direction == own || supervision->direction == WarningDirection_allParties))
-			leg_play_tone(leg, settings->warning_tone, settings->warning_tone_duration);
-	}
+	supervision_free(container_of(timer, struct supervision, timer)->charged);
 }
 
-/* In a conference only the supervised leg goes. Like any release that the SCF has asked for, it is no event. */
+/* A report with the call active changes no state (TS 29.078, 11.3.2.1), so that time can be granted in slices. */
 static void reach_limit(struct supervision *supervision)
 {
 	struct leg *leg = leg_of(supervision->charged);
@@ -117,11 +113,13 @@ static void reach_limit(struct supervision *supervision)
 	LOG_LEG(leg, INFO, "the charging limit is reached");
 	report(supervision, cause ? ReportConditionInformation_finalReportCallReleased
 				  : ReportConditionInformation_finalReportCallActive);
-	supervision_free(supervision->charged);
-	if (cause && leg->segment->is_conference)
-		leg_drop(leg, cause);
-	else if (cause)
-		segment_release(leg->segment, cause);
+	if (cause) {
+		supervision_free(supervision->charged);
+		parties_release(leg, cause);
+		return;
+	}
+	supervision->state = AWAITING_NEXT;
+	timer_start(&leg_runtime(leg)->timers, &supervision->timer, leg_settings(leg)->next_limit_timer, no_next_limit);
 }
 
 static uint64_t warning_at(const struct supervision *supervision)
@@ -141,7 +139,7 @@ static void expired(struct timer *timer)
 		return;
 	}
 	if (warning_at(supervision) <= now) {
-		warn(supervision);
+		parties_warn(leg_of(supervision->charged), supervision->direction);
 		supervision->warning_ms = 0;
 	}
 	if (supervision->report_at <= now) {
@@ -157,12 +155,17 @@ void supervision_plan(struct charged_leg *charged)
 	struct timers *timers = &runtime_of(charged)->timers;
 	uint64_t now = timers->now, next;
 
-	if (!supervision || charged->connected_at == NEVER)
+	if (!supervision || supervision->state == AWAITING_NEXT)
 		return;
+	if (!stopwatch_is_running(&charged->clock)) {
+		supervision->report_at = NEVER;
+		timer_stop(timers, &supervision->timer);
+		return;
+	}
 	if (supervision->unit != UNIT_NONE)
 		supervision->limit_at = limit_reached_at(account_used, charged->account, supervision->limit, now);
 	else if (supervision->limit != NEVER)
-		supervision->limit_at = charged->connected_at + supervision->limit;
+		supervision->limit_at = now + supervision->limit - least(used(supervision), supervision->limit);
 	if (supervision->interval_ms && supervision->report_at == NEVER)
 		supervision->report_at = now + supervision->interval_ms;
 	next = least(supervision->limit_at, least(warning_at(supervision), supervision->report_at));
@@ -181,7 +184,7 @@ void supervision_free(struct charged_leg *charged)
 	timer_stop(&runtime_of(charged)->timers, &charged->supervision->timer);
 	free(charged->supervision);
 	charged->supervision = NULL;
-	csa_touch(leg_of(charged)->csa);
+	csa_touch(leg_csa(leg_of(charged)));
 }
 
 void supervision_finish(struct charged_leg *charged)
@@ -194,22 +197,48 @@ void supervision_finish(struct charged_leg *charged)
 void supervision_orphan(struct charged_leg *charged)
 {
 	if (charged->supervision && charged->supervision->release_cause)
-		charged->supervision->is_orphaned = true;
+		charged->supervision->state = ORPHANED;
 	else
 		supervision_free(charged);
 }
 
-bool supervision_reports(const struct charged_leg *charged)
+bool supervision_needs_scf(const struct charged_leg *charged)
 {
-	return charged->supervision && !charged->supervision->is_orphaned;
+	return charged->supervision && charged->supervision->state != ORPHANED;
 }
 
 bool supervision_cancel(struct charged_leg *charged, int invoke_id)
 {
-	if (!supervision_reports(charged) || charged->supervision->invoke_id != invoke_id)
+	if (!charged->supervision || charged->supervision->state != SUPERVISING ||
+	    charged->supervision->invoke_id != invoke_id)
 		return false;
 	supervision_free(charged);
 	return true;
+}
+
+void supervision_retire(struct charged_leg *charged, int invoke_id)
+{
+	if (charged->supervision)
+		invoke_id_retire(&charged->supervision->invoke_id, invoke_id);
+}
+
+/* Its start */
+
+static void begin(struct supervision *supervision, struct charged_leg *charged)
+{
+	supervision_free(charged);
+	supervision->charged = charged;
+	if (stopwatch_has_started(&charged->clock) && supervision->limit != NEVER)
+		supervision->limit = amount_add(supervision->limit, used(supervision));
+	charged->supervision = supervision;
+	supervision_plan(charged);
+}
+
+void supervision_move(struct charged_leg *from, struct charged_leg *to)
+{
+	if (from->supervision)
+		begin(from->supervision, to);
+	from->supervision = NULL;
 }
 
 /* The operation */
@@ -260,7 +289,7 @@ static struct charged_leg *metered_leg(struct op *op, const struct leg *leg)
 	struct charged_leg *charged = charged_leg_find(leg);
 
 	if (!account_is_furnished(charged))
-		charged = charged_leg_find(leg_partner(leg));
+		charged = charged_leg_find(charged && charged->is_stand_in ? csa_calling_leg(op->csa) : leg->partner);
 	if (account_is_furnished(charged))
 		return charged;
 	op_refuse(op, ERR_unexpectedComponentSequence, "no FurnishChargingInformation has given leg %u a tariff",
@@ -281,14 +310,10 @@ static bool supervise(struct op *op, struct leg *leg, const struct supervision *
 		free(supervision);
 		return op_refuse(op, ERR_unexpectedDataValue, "the limit is not in the tariff's unit");
 	}
-	account_expect_record(charged->account);
-	supervision_free(charged);
+	account_expect_record(charged);
+	charged_leg_note_request(charged, FRESH_SUPERVISION);
 	*supervision = *wanted;
-	supervision->charged = charged;
-	if (charged->connected_at != NEVER && supervision->limit != NEVER)
-		supervision->limit = amount_add(supervision->limit, used(supervision));
-	charged->supervision = supervision;
-	supervision_plan(charged);
+	begin(supervision, charged);
 	return true;
 }
 
@@ -320,6 +345,6 @@ bool serve_apply_charging(struct op *op)
 	if (ours)
 		read_ours(&ours->choice.supervision, runtime_now(op->cph->runtime), &wanted);
 	octets_free(ours);
-	leg = op_leg_or_future(op, inap_leg_id(arg->partyToCharge, default_charged_leg(op)));
+	leg = op_charged_leg(op, arg->partyToCharge);
 	return leg && supervise(op, leg, &wanted);
 }

@@ -10,7 +10,6 @@
 
 #define MAX_SUBTARIFFS 4
 #define MAX_AMOUNT ((uint64_t)INT64_MAX)
-#define NEVER UINT64_MAX
 
 /* A tariff is applied for at most this long. */
 #define TARIFF_HORIZON_MS (UINT64_C(366) * 24 * 3600 * 1000)

@@ -1,10 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Event detection points: is this one armed, what is reported, and what does meeting it disarm. */
-#include "cph/arming.h"
+#include "cph/events.h"
 
-#include <string.h>
-
-#include "cph/service.h"
+#include "bcsm/arming.h"
+#include "cph/cs_fsm.h"
 
 /* The storage that an EventReportBCSM borrows. */
 struct report {
@@ -24,18 +22,19 @@ struct report {
 
 static EventSpecificInformationBCSM_t *specific_information(const struct leg *leg, enum dp dp, struct report *report)
 {
-	OCTET_STRING_t called = inap_string(call_info_get(&leg->info, CALL_CALLED));
-	Integer4_t *time = leg->answered ? &report->connect_time : NULL;
-	MidCallInfo_t *mid_call = leg->feature_code ? &report->mid_call : NULL;
-	uint64_t tenths = (runtime_now(csa_runtime(leg->csa)) - leg->answered_at) / 100;
+	OCTET_STRING_t called = inap_string(call_info_get(&leg->attempt.info, CALL_CALLED));
+	Integer4_t *time = leg_was_answered(leg) ? &report->connect_time : NULL;
+	const char *code = backlog_feature_code(&leg->backlog);
+	MidCallInfo_t *mid_call = code ? &report->mid_call : NULL;
+	uint64_t tenths = stopwatch_read(&leg->attempt.talk, runtime_now(leg_runtime(leg))) / 100;
 	Cause_t *cause = &report->cause;
 
 	report->connect_time = tenths < INT32_MAX ? tenths : INT32_MAX;
-	cause_encode(leg->cause, report->cause_octets);
+	cause_encode(leg->attempt.cause, report->cause_octets);
 	*cause = inap_string((struct octets){ report->cause_octets, sizeof(report->cause_octets) });
 	if (mid_call)
 		mid_call->iNServiceControlCode = inap_string(
-			(struct octets){ report->digits, generic_digits_encode(leg->feature_code, report->digits) });
+			(struct octets){ report->digits, generic_digits_encode(code, report->digits) });
 
 	switch (dp) {
 	case DP_COLLECTED_INFO:
@@ -71,17 +70,10 @@ static EventSpecificInformationBCSM_t *specific_information(const struct leg *le
 	}
 }
 
-/* Where and how the detection point that a leg has reached is armed. */
-struct edp {
-	const struct leg *armed_on; /* NULL if it is not */
-	enum dp name;
-	bool is_request;
-};
-
 static void send_report(const struct leg *leg, struct edp edp)
 {
 	const struct arming_details *details = edp.armed_on->arming.details;
-	const struct leg *partner = leg_partner(leg);
+	const struct leg *partner = leg->partner;
 	const struct leg *party = dps[edp.name].party == PARTY_CALLING && !leg->is_calling && partner ? partner : leg;
 	LegID_t leg_id = inap_receiving_side(&party->id);
 	MiscCallInfo_t kind = { .messageType = edp.is_request ? MessageType_request : MessageType_notification };
@@ -96,101 +88,55 @@ static void send_report(const struct leg *leg, struct edp edp)
 		correlation_id = inap_string((struct octets){ details->correlation_id, details->correlation_length });
 		argument.bcsmEventCorrelationID = &correlation_id;
 	}
-	dialogue_invoke(csa_dialogue(leg->csa), OP_eventReportBCSM, &argument);
+	dialogue_invoke(leg_dialogue(leg), OP_eventReportBCSM, &argument);
 }
 
-/* Codes of equal length compare as numbers. */
-static bool feature_counts(const struct leg *leg)
+void leg_desert_partner(struct leg *leg)
 {
-	const struct arming_details *details = leg->arming.details;
-	const char *given = leg->feature_code ? leg->feature_code : "";
-
-	for (size_t i = 0; details && i < details->code_count; i++) {
-		const struct control_code *code = &details->codes[i];
-
-		if (strlen(given) == strlen(code->low) && strcmp(given, code->low) >= 0 &&
-		    strcmp(given, code->high) <= 0 &&
-		    (code->in_any_state || segment_state(leg->segment) == CS_MONITORING))
-			return true;
-	}
-	return !details || !details->code_count;
+	if (leg->is_calling && dp_ends_leg(leg->bcsm.dp) && leg->partner && csa_segment_count(leg_csa(leg)) == 1)
+		leg_desert(leg->partner, leg->attempt.cause);
 }
 
-/*
- * An event is reported under the name by which it was armed, so a forwarded leg answers to the terminating names as
- * well. One that only a particular party can cause counts on whichever leg of the attempt it was armed.
- */
-static struct edp find_edp(const struct leg *leg)
+void leg_conclude_dp(struct leg *leg)
 {
-	enum dp dp = leg->bcsm.dp;
-	const struct leg *legs[] = { leg, dps[dp].party == PARTY_EITHER ? NULL : leg_partner(leg) };
-	const enum dp names[] = { dp, dps[dp].twin };
-
-	for (size_t i = 0; i < ARRAY_SIZE(legs) && legs[i]; i++) {
-		/* Between two called parties, each has its own answer and its own suspension. */
-		if (i > 0 && dps[dp].party == PARTY_CALLED && !legs[i]->is_calling)
-			break;
-		for (size_t n = 0; n < ARRAY_SIZE(names); n++) {
-			if (leg_armed(legs[i]) & BIT(names[n]))
-				return (struct edp){ legs[i], names[n], legs[i]->arming.request & BIT(names[n]) };
-		}
-	}
-	return (struct edp){ 0 };
+	if (leg->bcsm.is_reported && leg_has_ended(leg))
+		return;
+	if (dp_ends_leg(leg->bcsm.dp))
+		leg_end(leg, leg->attempt.cause);
+	leg_disarm_implicitly(leg, false);
 }
 
-/* When the caller of an ordinary call leaves, the conversation is over for the other party too. */
-static void end_legs(struct leg *leg)
+/* A trigger may yet save an attempt that has failed. If the SCF is not told of the failure, it then never was. */
+static bool may_be_saved(const struct leg *leg)
 {
-	struct leg *partner = leg_partner(leg);
-
-	leg_end(leg, leg->cause);
-	if (leg->is_calling && partner && csa_segment_count(leg->csa) == 1)
-		leg_end(partner, leg->cause);
-}
-
-static void disarm(struct leg *leg, enum dp dp)
-{
-	struct leg *partner = leg_partner(leg);
-
-	if (leg_armed(leg))
-		leg_disarm(leg, dp_disarms_own(dp));
-	if (partner && leg_armed(partner) && (partner->is_calling || dps[dp].party == PARTY_CALLING))
-		leg_disarm(partner, dp_disarms_partner(dp));
-}
-
-/* Once the caller has left, nothing remains to be said about an attempt that waits with no call out. */
-static bool makes_a_request_lapse(const struct leg *leg)
-{
-	const struct leg *partner = leg_partner(leg);
-
-	return leg->is_calling && !leg->port && partner && partner->waiting && !partner->port &&
-	       leg->segment->outstanding;
+	return dps[leg->bcsm.dp].stage == STAGE_FAILED || dps[leg->bcsm.dp].stage == STAGE_REFUSED;
 }
 
 bool leg_report_event(struct leg *leg)
 {
-	enum dp dp = leg->bcsm.dp;
-	struct edp edp = find_edp(leg);
+	struct edp edp = dialogue_is_open(leg_dialogue(leg)) ? leg_find_edp(leg) : (struct edp){ 0 };
+	struct leg *partner = leg->partner;
 
-	if (leg->bcsm.event == EV_SERVICE_FEATURE && !feature_counts(leg))
+	if (leg->bcsm.event == EV_SERVICE_FEATURE && !leg_feature_counts(leg, leg->segment->state == CS_MONITORING))
 		return false;
-	if (!dialogue_is_open(csa_dialogue(leg->csa)))
-		edp = (struct edp){ 0 };
+	if (!edp.armed_on && may_be_saved(leg))
+		return false;
 
 	/* Reports that fall due go before a request, which the SCF answers, and after a notification. */
-	if (edp.is_request && dp_ends_leg(dp))
-		end_legs(leg);
+	if (edp.is_request && dp_ends_leg(leg->bcsm.dp)) {
+		leg_end(leg, leg->attempt.cause);
+		leg_desert_partner(leg);
+	}
 	if (edp.armed_on)
 		send_report(leg, edp);
-	if (dp_ends_leg(dp))
-		leg_end(leg, leg->cause);
-	disarm(leg, dp);
-
-	leg->reported = edp.armed_on;
-	leg->waiting = edp.is_request;
+	leg_conclude_dp(leg);
+	leg->bcsm.is_reported = edp.armed_on;
 	if (!edp.is_request)
 		return false;
-	leg->segment->outstanding -= makes_a_request_lapse(leg);
-	segment_request(leg->segment, false);
+
+	/* Once the caller has left, nothing remains to be said about an attempt that waits with no call out. */
+	if (leg->is_calling && !leg->port && partner && !partner->port)
+		leg_let_request_lapse(partner);
+	leg_ask(leg, false);
 	return true;
 }

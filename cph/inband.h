@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "cph/cph.h"
+#include "cph/csa.h"
 
 #define ENDLESS UINT64_MAX
 

@@ -4,7 +4,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "cph/service.h"
+#include "cph/cs_fsm.h"
+#include "cph/relationship.h"
+#include "cph/segment.h"
 #include "cph/view.h"
 
 /* Answering */
@@ -90,6 +92,13 @@ bool op_refuse_fault(struct op *op, enum inap_fault fault, const char *reason)
 	return op_refuse_with(op, errors[fault], NULL, reason);
 }
 
+bool op_resume(struct op *op, struct segment *segment)
+{
+	op->has_set_tssf = true;
+	segment_resume(segment);
+	return true;
+}
+
 bool op_result(struct op *op, const void *result)
 {
 	op->answered = true;
@@ -107,7 +116,7 @@ void op_defer(struct op *op)
 
 bool op_allowed_in(struct op *op, struct segment *segment)
 {
-	enum cs_state state = segment_state(segment);
+	enum cs_state state = segment->state;
 
 	if (!(op->states & BIT(state)))
 		return op_refuse(op, ERR_unexpectedComponentSequence, "segment %u is in the state %s", segment->id,
@@ -238,25 +247,40 @@ static bool passes_screening(struct op *op)
 	return true;
 }
 
-static void serve(struct op *op, const struct op_handler *handler)
+/* An id is free again once its operation's timer has run out, long before a limit or a report is due. */
+static void retire_invoke_id(const struct op *op)
+{
+	const struct segment *segment;
+	struct leg *leg;
+
+	for_each_segment(segment, op->csa) {
+		for_each_leg(leg, segment)
+			leg_retire_invoke_id(leg, op->invoke_id);
+	}
+	llist_for_each_entry(leg, &op->csa->future_legs, node)
+		leg_retire_invoke_id(leg, op->invoke_id);
+}
+
+static bool serve(struct op *op, const struct op_handler *handler)
 {
 	op->states = handler->states;
+	if (op->csa && op->operation->code != OP_cancel)
+		retire_invoke_id(op);
 	if (op->csa && !passes_screening(op))
-		return;
-	if (!(op->states & (op->csa ? IN_ANY_CALL : IN_IDLE))) {
-		op_refuse(op, ERR_unexpectedComponentSequence,
+		return false;
+	if (!(op->states & (op->csa ? IN_ANY_CALL : IN_IDLE)))
+		return op_refuse(op, ERR_unexpectedComponentSequence,
 			  op->csa ? "it does not belong in a call's dialogue" : "the dialogue has no call");
-		return;
-	}
 	if (!handler->serve(op))
-		return;
-	if (op->segment)
+		return false;
+	if (op->segment && !op->has_set_tssf)
 		segment_heard_from_scf(op->segment);
 	if (!op->answered && inap_reports_success(op->operation))
 		op_result(op, NULL);
+	return true;
 }
 
-void op_dispatch(struct cph *cph, struct dialogue *dialogue, const struct tcap_component *invoke)
+bool op_dispatch(struct cph *cph, struct dialogue *dialogue, const struct tcap_component *invoke)
 {
 	struct op op = { .cph = cph,
 			 .dialogue = dialogue,
@@ -267,21 +291,23 @@ void op_dispatch(struct cph *cph, struct dialogue *dialogue, const struct tcap_c
 		op.operation && op.operation->since <= dialogue->edition ? find_handler(&op) : NULL;
 	void *argument = NULL;
 	char reason[80];
+	bool served;
 
 	cph->runtime->counters.operations_in++;
 	if (!handler) {
 		snprintf(reason, sizeof(reason), "a %s SSF serves no operation %" PRId32,
 			 dialogue_rules(dialogue)->name, invoke->code);
 		tcap_reject(&dialogue->tc, invoke->invoke_id, TCAP_UNRECOGNIZED_OPERATION, reason);
-		return;
+		return false;
 	}
 	LOG_DIALOGUE(dialogue, INFO, "received %s", op.operation->name);
 	if (!decode_argument(&op, invoke->parameter, &argument))
-		return;
+		return false;
 	op.argument = argument;
-	serve(&op, handler);
+	served = serve(&op, handler);
 	inap_free(op.operation->argument.type, argument);
 	if (op.csa)
 		csa_touch(op.csa);
 	cph_deliver_signals(cph);
+	return served;
 }

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "cph/cph.h"
+#include "cph/csa.h"
 
 /* Sets of states of the FSM for CS. */
 #define IN_IDLE BIT(CS_IDLE) /* the dialogue has no CSA */
@@ -25,7 +25,8 @@ struct op {
 	int invoke_id;
 	const void *argument; /* NULL if there is none; freed afterwards */
 	uint32_t states;
-	struct segment *segment; /* the one that it is for, once that is known; its Tssf restarts on success */
+	struct segment *segment; /* the one that it is for, once that is known */
+	bool has_set_tssf;	 /* otherwise that segment's Tssf restarts when the operation has been served */
 	bool answered;
 };
 
@@ -36,8 +37,8 @@ struct op_handler {
 	bool (*serve)(struct op *op);
 };
 
-/* Checks and decodes an invoke, and has the right service's handler serve it. */
-void op_dispatch(struct cph *cph, struct dialogue *dialogue, const struct tcap_component *invoke);
+/* Checks and decodes an invoke, and has the right service's handler serve it. False if it is refused. */
+bool op_dispatch(struct cph *cph, struct dialogue *dialogue, const struct tcap_component *invoke);
 
 /*
  * Both log the reason and return false. Where the operation may not have this error in the dialogue's edition, the
@@ -49,6 +50,8 @@ bool op_out_of_memory(struct op *op);
 /* Refuses as for a fault in the argument, such as one that inap_decode() has found in a string that holds BER. */
 bool op_refuse_fault(struct op *op, enum inap_fault fault, const char *reason);
 
+/* Resumes the segment, however many requests are outstanding, and returns true. Any Tssf then is for a new one. */
+bool op_resume(struct op *op, struct segment *segment);
 /* Sends the result now, and returns true. */
 bool op_result(struct op *op, const void *result);
 /* The answer will come later, by dialogue_result() or dialogue_error(). Until then its invoke id is in use. */

@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The relationship between a CSA and the SCF, and what becomes of the call when that is lost. */
-#include "cph/service.h"
+#include "cph/relationship.h"
+
+#include "bcsm/arming.h"
+#include "cph/cs_fsm.h"
+#include "cph/segment.h"
 
 static enum relationship stronger(enum relationship a, enum relationship b)
 {
@@ -33,7 +36,7 @@ enum relationship csa_relationship(const struct csa *csa)
 	if (timer_running(&csa_dialogue(csa)->guard) || csa_segment_count(csa) > 1)
 		return RELATIONSHIP_CONTROL;
 	for_each_segment(segment, csa) {
-		if (segment_state(segment) != CS_MONITORING)
+		if (segment->state != CS_MONITORING)
 			return RELATIONSHIP_CONTROL;
 		for_each_leg(leg, segment)
 			needed = stronger(needed, leg_needs(leg));
@@ -52,7 +55,11 @@ static void forget_requests(struct leg *leg)
 
 void csa_unrelate(struct csa *csa)
 {
+	struct segment *segment;
+
 	dialogue_leave(&csa->relationship);
+	for_each_segment(segment, csa)
+		segment_unrelate(segment);
 	csa_each_leg(csa, forget_requests);
 	csa_touch(csa);
 }
@@ -68,6 +75,32 @@ static struct segment *waiting_segment(const struct csa *csa)
 	return NULL;
 }
 
+/* Whether it is a whole call that needs nothing more from the SCF. */
+static bool can_do_without_scf(const struct segment *segment)
+{
+	const struct leg *lone = segment_lone_leg(segment);
+
+	return !segment->outstanding && (!lone || (lone->stands_alone && !lone->arming.request));
+}
+
+/* In a service that is left half done, as in parallel ringing, nobody will join those who were called on their own. */
+static void release_unjoined_parties(struct csa *csa)
+{
+	struct segment *segment, *next;
+	bool is_half_done = false;
+
+	for_each_segment(segment, csa)
+		is_half_done |= !can_do_without_scf(segment);
+	if (!is_half_done || csa_segment_count(csa) == 1)
+		return;
+	llist_for_each_entry_safe(segment, next, &csa->segments, node) {
+		struct leg *lone = segment_lone_leg(segment);
+
+		if (lone && lone->stands_alone && !segment->outstanding)
+			leg_drop(lone, csa->handling_cause);
+	}
+}
+
 /* A segment in Monitoring goes on as an ordinary call. One that waits gets default handling. */
 static void dialogue_lost(struct dialogue_user *user)
 {
@@ -75,6 +108,7 @@ static void dialogue_lost(struct dialogue_user *user)
 	struct runtime *runtime = csa_runtime(csa);
 	struct segment *segment;
 
+	release_unjoined_parties(csa);
 	csa_unrelate(csa);
 	/* A call that is continued may meet another trigger, and so be waiting again. */
 	while (!csa_dialogue(csa) && (segment = waiting_segment(csa))) {
@@ -95,7 +129,7 @@ static const struct dialogue_user_ops csa_ops = { .lost = dialogue_lost };
 
 void csa_relate(struct csa *csa, struct dialogue *dialogue)
 {
-	dialogue->tc.call = csa->call->number;
+	dialogue->tc.call = csa->half.call->number;
 	dialogue_join(dialogue, &csa->relationship, &csa_ops);
 	csa->left_unreported = false;
 	csa_touch(csa);

@@ -1,19 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/*
- * Call segments and their FSM. The state is not stored, but follows from three facts:
- *
- *	a dialogue	a resource	outstanding requests	state
- *	no							Idle
- *	yes		none		none			Monitoring
- *	yes		none		some			Waiting for Instructions
- *	yes		the SRF					Waiting for End of User Interaction
- *	yes		another node				Waiting for End of Temporary Connection
- *
- * Tssf runs whenever a request is outstanding.
- */
-#include "cph/service.h"
+#include "cph/segment.h"
 
-/* Legs */
+#include "bcsm/arming.h"
+#include "bcsm/suspension.h"
+
+struct leg *leg_new(struct csa *csa, uint8_t id)
+{
+	struct leg *leg = runtime_alloc(csa_runtime(csa), sizeof(*leg));
+
+	if (!leg)
+		return NULL;
+	leg_init(leg, &csa->half, id);
+	llist_add_tail(&leg->node, &csa->future_legs);
+	return leg;
+}
 
 struct segment *segment_new(struct csa *csa, uint8_t id)
 {
@@ -28,16 +28,38 @@ struct segment *segment_new(struct csa *csa, uint8_t id)
 	return segment;
 }
 
-void segment_remove_leg(struct leg *leg)
+/* Basic call processing knows only two-party calls, and finds the other party here. */
+static void pair_legs(struct segment *segment)
+{
+	struct leg *first = llist_first_entry(&segment->legs, struct leg, node), *leg;
+	struct leg *last = llist_last_entry(&segment->legs, struct leg, node);
+	bool is_pair = !segment->is_conference && first->node.next == &last->node;
+
+	for_each_leg(leg, segment)
+		leg->partner = !is_pair ? NULL : leg == first ? last : first;
+}
+
+void segment_set_conference(struct segment *segment, bool is_conference)
+{
+	segment->is_conference = is_conference;
+	pair_legs(segment);
+}
+
+static void take_out(struct leg *leg)
 {
 	struct segment *segment = leg->segment;
-	struct csa *csa = leg->csa;
+	struct csa *csa = leg_csa(leg);
 
 	llist_del_init(&leg->node);
 	leg->segment = NULL;
+	leg->partner = NULL;
 	csa_touch(csa);
-	if (!segment || !llist_empty(&segment->legs))
+	if (!segment)
 		return;
+	if (!llist_empty(&segment->legs)) {
+		pair_legs(segment);
+		return;
+	}
 	segment->outstanding = 0;
 	timer_stop(&csa_runtime(csa)->timers, &segment->tssf);
 	llist_move(&segment->node, &csa->cph->dropped);
@@ -45,21 +67,50 @@ void segment_remove_leg(struct leg *leg)
 
 void segment_add_leg(struct segment *segment, struct leg *leg)
 {
-	bool moves = leg->segment;
-
-	segment_remove_leg(leg);
+	take_out(leg);
 	llist_add_tail(&leg->node, &segment->legs);
 	leg->segment = segment;
-	if (leg->id > leg->csa->highest_leg_id)
-		leg->csa->highest_leg_id = leg->id;
-	if (moves)
+	pair_legs(segment);
+	if (leg->id > segment->csa->highest_leg_id)
+		segment->csa->highest_leg_id = leg->id;
+	if (leg->state == LEG_FUTURE)
+		leg_step(leg, LEG_CREATE);
+	else
 		leg_notify(leg, LEG_MOVED);
+}
+
+void leg_drop(struct leg *leg, uint8_t cause)
+{
+	struct csa *csa = leg_csa(leg);
+
+	if (leg->state == LEG_GONE)
+		return;
+	leg_step(leg, LEG_DROP);
+	leg_end(leg, cause);
+	leg_notify(leg, LEG_DROPPED);
+	leg_hang_up(leg, cause);
+	leg_disarm(leg, leg_armed(leg));
+	if (leg->is_calling && !csa->left_by_caller.data) {
+		csa->left_by_caller = leg->attempt.info;
+		leg->attempt.info = (struct call_info){ 0 };
+	}
+	attempt_free(&leg->attempt);
+	backlog_clear(&leg->backlog);
+	take_out(leg);
+	llist_add(&leg->node, &csa->cph->dropped);
 }
 
 void segment_release(struct segment *segment, uint8_t cause)
 {
 	while (!llist_empty(&segment->legs))
 		leg_drop(llist_first_entry(&segment->legs, struct leg, node), cause);
+}
+
+void csa_release(struct csa *csa, uint8_t cause)
+{
+	while (!llist_empty(&csa->segments))
+		segment_release(llist_first_entry(&csa->segments, struct segment, node), cause);
+	csa_touch(csa);
 }
 
 size_t segment_joined_count(const struct segment *segment)
@@ -72,6 +123,24 @@ size_t segment_joined_count(const struct segment *segment)
 	return count;
 }
 
+struct leg *segment_lone_leg(const struct segment *segment)
+{
+	struct leg *leg = llist_first_entry(&segment->legs, struct leg, node);
+
+	return leg->node.next == &segment->legs && !llist_empty(&segment->legs) ? leg : NULL;
+}
+
+static bool has_someone_to_talk_to(const struct leg *leg)
+{
+	const struct leg *other;
+
+	for_each_leg(other, leg->segment) {
+		if (other != leg && leg_is_joined(other) && !other->attempt.suspension.own)
+			return true;
+	}
+	return false;
+}
+
 void segment_connect_parties(struct segment *segment)
 {
 	struct leg *leg;
@@ -82,139 +151,9 @@ void segment_connect_parties(struct segment *segment)
 	for_each_leg(leg, segment) {
 		leg->stands_alone = false;
 		leg_answer(leg);
+		if (leg->attempt.state == ATTEMPT_DESERTED)
+			leg_advance(leg, ATTEMPT_RECONNECT);
+		if (leg->attempt.suspension.told && has_someone_to_talk_to(leg))
+			suspension_lift(leg);
 	}
-}
-
-/* The FSM */
-
-enum cs_state segment_state(const struct segment *segment)
-{
-	if (!csa_dialogue(segment->csa))
-		return CS_IDLE;
-	if (segment->resource == RESOURCE_USER_INTERACTION)
-		return CS_WAITING_FOR_END_OF_USER_INTERACTION;
-	if (segment->resource == RESOURCE_TEMPORARY_CONNECTION)
-		return CS_WAITING_FOR_END_OF_TEMPORARY_CONNECTION;
-	return segment->outstanding ? CS_WAITING_FOR_INSTRUCTIONS : CS_MONITORING;
-}
-
-const char *cs_state_name(enum cs_state state)
-{
-	static const char *const names[] = {
-		[CS_IDLE] = "Idle",
-		[CS_WAITING_FOR_INSTRUCTIONS] = "Waiting for Instructions",
-		[CS_MONITORING] = "Monitoring",
-		[CS_WAITING_FOR_END_OF_USER_INTERACTION] = "Waiting for End of User Interaction",
-		[CS_WAITING_FOR_END_OF_TEMPORARY_CONNECTION] = "Waiting for End of Temporary Connection",
-	};
-
-	return names[state];
-}
-
-/* With other segments to control, the dialogue survives the loss of this one. */
-static void tssf_expired(struct timer *timer)
-{
-	struct segment *segment = container_of(timer, struct segment, tssf);
-	struct csa *csa = segment->csa;
-	uint8_t cause = csa->handling_cause, octets[2];
-	Cause_t encoded = inap_string((struct octets){ octets, sizeof(octets) });
-	EntityReleasedArg_t argument = { .present = EntityReleasedArg_PR_cSFailure,
-					 .choice.cSFailure = { .callSegmentID = segment->id, .cause = &encoded } };
-
-	csa_runtime(csa)->counters.tssf_expiries++;
-	if (csa_segment_count(csa) == 1) {
-		dialogue_abort(csa_dialogue(csa), "Tssf has expired");
-		return;
-	}
-	LOG_SEGMENT(segment, NOTICE, "released, since Tssf has expired");
-	cause_encode(cause, octets);
-	segment_release(segment, cause);
-	dialogue_invoke(csa_dialogue(csa), OP_entityReleased, &argument);
-}
-
-void segment_reset_tssf(struct segment *segment, uint64_t ms)
-{
-	struct timers *timers = &csa_runtime(segment->csa)->timers;
-
-	segment->tssf_ms = ms;
-	if (segment->outstanding && csa_runtime(segment->csa)->settings.use_tssf)
-		timer_start(timers, &segment->tssf, ms, tssf_expired);
-	else
-		timer_stop(timers, &segment->tssf);
-}
-
-static void enter_state(struct segment *segment, bool opens_dialogue)
-{
-	const struct settings *settings = &csa_runtime(segment->csa)->settings;
-
-	LOG_SEGMENT(segment, DEBUG, "%s, %u outstanding", cs_state_name(segment_state(segment)), segment->outstanding);
-	segment->resets = opens_dialogue ? RESETS_ONE_LEFT : RESETS_FREE;
-	segment_reset_tssf(segment, segment->resource ? settings->tssf_user_interaction
-				    : opens_dialogue  ? settings->tssf_initial
-						      : settings->tssf);
-	csa_touch(segment->csa);
-}
-
-void segment_request(struct segment *segment, bool opens_dialogue)
-{
-	segment->outstanding++;
-	enter_state(segment, opens_dialogue);
-}
-
-void segment_hold(struct segment *segment)
-{
-	if (llist_empty(&segment->legs))
-		return;
-	segment->outstanding = 1;
-	enter_state(segment, false);
-}
-
-void segment_use_resource(struct segment *segment, enum resource_use resource)
-{
-	struct leg *leg;
-
-	segment->resource = resource;
-	enter_state(segment, false);
-	if (resource == RESOURCE_NONE)
-		return;
-	for_each_leg(leg, segment)
-		leg_notify(leg, LEG_AT_RESOURCE);
-}
-
-void segment_heard_from_scf(struct segment *segment)
-{
-	segment->resets = RESETS_FREE;
-	segment_reset_tssf(segment, segment->tssf_ms);
-}
-
-void segment_instructed(struct segment *segment)
-{
-	if (segment->outstanding > 1)
-		segment->outstanding--;
-	else
-		segment_resume(segment);
-}
-
-static struct leg *next_to_resume(const struct segment *segment)
-{
-	struct leg *leg;
-
-	for_each_leg(leg, segment) {
-		if (leg->resuming)
-			return leg;
-	}
-	return NULL;
-}
-
-/* A leg that resumes may wait again at once, or take others with it, so they are marked first. */
-void segment_resume(struct segment *segment)
-{
-	struct leg *leg;
-
-	segment->outstanding = 0;
-	enter_state(segment, false);
-	for_each_leg(leg, segment)
-		leg->resuming = leg->waiting;
-	while ((leg = next_to_resume(segment)))
-		leg_resume(leg);
 }

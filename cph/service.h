@@ -8,19 +8,10 @@
 #include "base/text.h"
 #include "cph/operation.h"
 
-enum leg_event {
-	LEG_PLACED,	 /* its party is being called; again for each further route or Connect */
-	LEG_ANSWERED,	 /* a called party has answered, or a calling party has been sent the answer */
-	LEG_AT_RESOURCE, /* its segment has been connected to a resource or a temporary connection */
-	LEG_MOVED,	 /* to another segment, or with its segment to another CSA */
-	/*
-	 * Its share in the call, or the attempt, is over, and `cause` is set. This comes before an event report that
-	 * asks for instructions and after one that does not, which is the order that other reports must keep.
-	 */
-	LEG_ENDED,
-	LEG_CANCELLED, /* Cancel (allRequests) */
-	LEG_UNRELATED, /* the dialogue is gone, and nothing can be reported any more */
-	LEG_DROPPED,   /* the last event; an attachment must come off */
+enum relationship {
+	RELATIONSHIP_NONE,
+	RELATIONSHIP_MONITOR, /* the SCF only waits to be told of something */
+	RELATIONSHIP_CONTROL,
 };
 
 enum cancel_outcome {
@@ -32,13 +23,18 @@ enum cancel_outcome {
 
 struct attachment;
 
-/* In any of these an attachment may take itself off, but no other, and must not drop a leg. `notify` is required. */
+/*
+ * In any of these an attachment may take itself off, but no other, and must not drop a leg. `notify` is required,
+ * and at LEG_DROPPED the attachment must come off.
+ */
 struct attachment_ops {
 	void (*notify)(struct attachment *attachment, enum leg_event event);
 	/* The least relationship that it needs with the SCF. Call csa_touch() when that changes. */
 	enum relationship (*needs)(const struct attachment *attachment);
 	/* Cancel of one operation. */
 	enum cancel_outcome (*cancel)(struct attachment *attachment, int invoke_id);
+	/* The invoke id, or with TCAP_NO_ID any, no longer stands for the operation that had it. */
+	void (*retire)(struct attachment *attachment, int invoke_id);
 };
 
 struct attachment {
@@ -52,7 +48,15 @@ void leg_detach(struct attachment *attachment);
 /* The first attachment of this kind, or NULL. */
 struct attachment *leg_attachment(const struct leg *leg, const struct attachment_ops *ops);
 /* Tells the leg's attachments, and then every service. */
-void leg_notify(struct leg *leg, enum leg_event event);
+void services_notify(struct leg *leg, enum leg_event event);
+void leg_retire_invoke_id(struct leg *leg, int invoke_id);
+
+/* For an attachment's `retire`: `held` is an id that it keeps. */
+static inline void invoke_id_retire(int *held, int invoke_id)
+{
+	if (invoke_id == TCAP_NO_ID || invoke_id == *held)
+		*held = TCAP_NO_ID;
+}
 
 enum admission {
 	ADMISSION_GRANTED,
@@ -91,8 +95,8 @@ struct service {
 
 	/* The detection points at which there is any active trigger. */
 	dp_set (*trigger_points)(const void *state);
-	/* `hits` starts zeroed. */
-	void (*find_triggers)(const void *state, const struct trigger_query *query, struct trigger_hits *hits);
+	/* Gives the best active match of each mode. `hits` starts zeroed. */
+	void (*find_triggers)(const void *state, const struct trigger_query *query, struct trigger_hit hits[TRIGGER_MODES]);
 	/*
 	 * A trigger is about to be acted on; leg->bcsm.dp is where. What the service puts into the argument must last
 	 * until the end of the step.

@@ -1,27 +1,53 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Who hears whom. The answered parties of a segment hear each other, and through an internal port those beyond. */
-#include "cph/cph.h"
+#include "cph/topology.h"
 
 #include "base/text.h"
 
 #define MAX_GROUP 256
 
-/* Segments that are linked, and the parties in them. */
+/* A segment, less the leg that has left it for a resource; or else that leg. */
+struct circle {
+	const struct segment *segment;
+	const struct leg *apart;
+};
+
+/* Circles that are linked, and the parties in them. */
 struct group {
-	const struct segment *segments[MAX_GROUP];
-	size_t segment_count;
+	struct circle circles[MAX_GROUP];
+	size_t circle_count;
 	struct port *parties[MAX_GROUP];
 	size_t party_count;
 };
 
-static void add_segment(struct group *group, const struct segment *segment)
+static const struct leg *leg_apart(const struct segment *segment)
 {
-	for (size_t i = 0; i < group->segment_count; i++) {
-		if (group->segments[i] == segment)
+	return segment->resource ? segment->resource->party : NULL;
+}
+
+static struct circle circle_of(const struct leg *leg)
+{
+	return (struct circle){ leg->segment, leg == leg_apart(leg->segment) ? leg : NULL };
+}
+
+static bool same_circle(struct circle a, struct circle b)
+{
+	return a.segment == b.segment && a.apart == b.apart;
+}
+
+static void add_circle(struct group *group, struct circle circle)
+{
+	for (size_t i = 0; i < group->circle_count; i++) {
+		if (same_circle(group->circles[i], circle))
 			return;
 	}
-	if (group->segment_count < MAX_GROUP)
-		group->segments[group->segment_count++] = segment;
+	if (group->circle_count < MAX_GROUP)
+		group->circles[group->circle_count++] = circle;
+}
+
+static void start_group(struct group *group, struct circle circle)
+{
+	group->circle_count = group->party_count = 0;
+	add_circle(group, circle);
 }
 
 /* Parties are kept in the order in which they came, so that a group always reads the same. */
@@ -36,20 +62,27 @@ static void add_party(struct group *group, struct port *port)
 	group->parties[at] = port;
 }
 
-static void gather(struct group *group, const struct segment *start)
+static void gather(struct group *group, struct circle start)
 {
 	const struct leg *leg;
 
-	group->segment_count = group->party_count = 0;
-	add_segment(group, start);
-	for (size_t i = 0; i < group->segment_count; i++) {
-		for_each_leg(leg, group->segments[i]) {
+	start_group(group, start);
+	for (size_t i = 0; i < group->circle_count; i++) {
+		const struct circle circle = group->circles[i];
+		const struct resource *resource = circle.segment->resource;
+		struct port *node = resource && resource->party == circle.apart ? resource->port : NULL;
+
+		if (node && node->endpoint && node->answered)
+			add_party(group, node);
+		for_each_leg(leg, circle.segment) {
 			const struct leg *beyond = leg_beyond(leg);
 
-			if (leg->answered && leg->port && leg->port->endpoint)
+			if (!leg_was_answered(leg) || !same_circle(circle_of(leg), circle))
+				continue;
+			if (leg->port && leg->port->endpoint)
 				add_party(group, leg->port);
-			else if (leg->answered && beyond && beyond->answered)
-				add_segment(group, beyond->segment);
+			else if (beyond && leg_was_answered(beyond))
+				add_circle(group, circle_of(beyond));
 		}
 	}
 }
@@ -91,43 +124,49 @@ const struct port *segment_sole_party(const struct segment *start)
 	const struct leg *leg;
 	struct group group;
 
-	group.segment_count = group.party_count = 0;
-	add_segment(&group, start);
-	for (size_t i = 0; i < group.segment_count; i++) {
-		for_each_leg(leg, group.segments[i]) {
+	start_group(&group, (struct circle){ start, NULL });
+	for (size_t i = 0; i < group.circle_count; i++) {
+		for_each_leg(leg, group.circles[i].segment) {
 			if (leg->port && leg->port->endpoint)
 				add_party(&group, leg->port);
 			else if (leg_beyond(leg))
-				add_segment(&group, leg_beyond(leg)->segment);
+				add_circle(&group, (struct circle){ leg_beyond(leg)->segment, NULL });
 		}
 	}
 	return group.party_count == 1 ? group.parties[0] : NULL;
 }
 
-bool segment_is_deserted(const struct segment *start)
+bool segment_leads_nowhere(const struct segment *start)
 {
 	const struct leg *leg;
 	struct group group;
 
-	group.segment_count = 0;
-	add_segment(&group, start);
-	for (size_t i = 0; i < group.segment_count; i++) {
-		for_each_leg(leg, group.segments[i]) {
-			if (csa_dialogue(leg->csa) || !leg_beyond(leg))
+	start_group(&group, (struct circle){ start, NULL });
+	for (size_t i = 0; i < group.circle_count; i++) {
+		for_each_leg(leg, group.circles[i].segment) {
+			if (leg_dialogue(leg) || !leg_beyond(leg))
 				return false;
-			add_segment(&group, leg_beyond(leg)->segment);
+			add_circle(&group, (struct circle){ leg_beyond(leg)->segment, NULL });
 		}
 	}
 	return true;
 }
 
+static void publish_from(struct circle circle)
+{
+	struct group group;
+
+	gather(&group, circle);
+	publish(&group);
+}
+
 void csa_publish_topology(struct csa *csa)
 {
 	const struct segment *segment;
-	struct group group;
 
 	for_each_segment(segment, csa) {
-		gather(&group, segment);
-		publish(&group);
+		publish_from((struct circle){ segment, NULL });
+		if (leg_apart(segment))
+			publish_from(circle_of(leg_apart(segment)));
 	}
 }

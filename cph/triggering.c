@@ -1,203 +1,246 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Trigger detection points: which trigger applies, and the InitialDP that it brings about. */
-#include "cph/service.h"
+#include "cph/triggering.h"
 
 #include <string.h>
 
-/* InitialDP */
+#include "bcsm/arming.h"
+#include "bcsm/routing.h"
+#include "cph/cs_fsm.h"
+#include "cph/events.h"
+#include "cph/initial_dp.h"
+#include "cph/relationship.h"
+#include "cph/segment.h"
+#include "cph/series.h"
 
-#define FIELD(param, name)                                                                                             \
-	{                                                                                                              \
-		param, offsetof(InitialDPArg_t, name)                                                                  \
-	}
-
-static const struct {
-	enum call_param param;
-	size_t offset;
-} initial_dp_fields[] = {
-	FIELD(CALL_CALLED, calledPartyNumber),
-	FIELD(CALL_CALLING, callingPartyNumber),
-	FIELD(CALL_CATEGORY, callingPartysCategory),
-	FIELD(CALL_LOCATION, locationNumber),
-	FIELD(CALL_ORIGINAL_CALLED, originalCalledPartyID),
-	FIELD(CALL_REDIRECTING, redirectingPartyID),
-	FIELD(CALL_REDIRECTION, redirectionInformation),
-	FIELD(CALL_ADDITIONAL_CALLING, additionalCallingPartyNumber),
-	FIELD(CALL_FORWARD_INDICATORS, forwardCallIndicators),
-	FIELD(CALL_HLC, highLayerCompatibility),
-	FIELD(CALL_ACCESS_TRANSPORT, iSDNAccessRelatedInformation),
-	FIELD(CALL_SERVICE_INTERACTION, serviceInteractionIndicators),
-	FIELD(CALL_FORWARD_GVNS, forwardGVNS),
-	FIELD(CALL_CARRIER, carrier),
-};
-
-/* The argument, and the storage that it borrows. */
-struct initial_dp {
-	InitialDPArg_t argument;
-	OCTET_STRING_t strings[ARRAY_SIZE(initial_dp_fields) + 4];
-	size_t string_count;
-	long service_key, event, csa_id;
-	MiscCallInfo_t notification;
-	BearerCapability_t bearer;
-	GenericNumbers_t generic_numbers;
-	GenericNumber_t *generic_number;
-	uint8_t cause[2];
-};
-
-static OCTET_STRING_t *string(struct initial_dp *idp, struct octets octets)
+dp_set cph_trigger_points(const struct cph *cph)
 {
-	if (!octets.length)
-		return NULL;
-	idp->strings[idp->string_count] = inap_string(octets);
-	return &idp->strings[idp->string_count++];
+	dp_set points = 0;
+
+	for_each_service(cph, i, trigger_points)
+		points |= cph->services[i]->trigger_points(cph->service_states[i]);
+	return points;
 }
 
-static void describe_bearer(struct initial_dp *idp, const struct call_info *info)
+static bool is_forwarded(const struct leg *leg)
 {
-	struct octets capability = call_info_get(info, CALL_BEARER), medium = call_info_get(info, CALL_TMR);
-
-	if (capability.length)
-		idp->bearer = (BearerCapability_t){ .present = BearerCapability_PR_bearerCap,
-						    .choice.bearerCap = inap_string(capability) };
-	else if (medium.length)
-		idp->bearer =
-			(BearerCapability_t){ .present = BearerCapability_PR_tmr, .choice.tmr = inap_string(medium) };
-	else
-		return;
-	idp->argument.bearerCapability = &idp->bearer;
+	return pic_half(leg->bcsm.pic) != leg->half->side;
 }
 
-static void describe_call(struct initial_dp *idp, const struct leg *leg, const struct call_info *info)
+/* Only there can a service bring the call back to a detection point without any party's doing. */
+static bool is_in_set_up(const struct leg *leg)
 {
-	const struct settings *settings = &csa_runtime(leg->csa)->settings;
-	InitialDPArg_t *argument = &idp->argument;
-
-	argument->serviceKey = &idp->service_key;
-	idp->event = leg->bcsm.dp;
-	argument->eventTypeBCSM = &idp->event;
-	for (size_t i = 0; i < ARRAY_SIZE(initial_dp_fields); i++)
-		*(OCTET_STRING_t **)((char *)argument + initial_dp_fields[i].offset) =
-			string(idp, call_info_get(info, initial_dp_fields[i].param));
-	describe_bearer(idp, info);
-	idp->generic_number = string(idp, call_info_get(info, CALL_GENERIC_NUMBER));
-	if (idp->generic_number) {
-		idp->generic_numbers.list.array = &idp->generic_number;
-		idp->generic_numbers.list.count = 1;
-		argument->genericNumbers = &idp->generic_numbers;
-	}
-	argument->iPSSPCapabilities = string(idp, OCTETS_OF(settings->ip_ssp_capabilities));
-	argument->iPAvailable = string(idp, OCTETS_OF(settings->ip_available));
-	if (dp_ends_leg(leg->bcsm.dp)) {
-		cause_encode(leg->cause, idp->cause);
-		argument->cause = string(idp, (struct octets){ idp->cause, sizeof(idp->cause) });
-	}
+	return dps[leg->bcsm.dp].stage == STAGE_SET_UP || dps[leg->bcsm.dp].stage == STAGE_REFUSED;
 }
 
-/* Making room for a new relationship */
+/* The attempt that a trigger is about. A terminating half stays about its own number when the call is forwarded. */
+static struct attempt *subject_of(struct leg *leg)
+{
+	return &(leg->is_calling && !is_forwarded(leg->partner) ? leg->partner : leg)->attempt;
+}
+
+/* Which triggers the event meets */
+
+/* An event that passes through several halves in series meets its triggers once, in the newest of them. */
+static bool is_for_newer_half(const struct leg *leg)
+{
+	const struct leg *partner = leg->partner;
+	enum stage stage = dps[leg->bcsm.dp].stage;
+
+	if (leg->attempt.link == LINK_TO_NEWER_HALF)
+		return true;
+	if (partner->attempt.link != LINK_TO_NEWER_HALF || !partner->port || is_forwarded(partner))
+		return false;
+	return leg->is_calling || (!bcsm_is_unprompted(&leg->bcsm) &&
+				   (!leg_was_answered(partner) || stage == STAGE_ACTIVE || stage == STAGE_RELEASED));
+}
+
+/* A failure is final unless an older service has given another address, and none is tried again in a loop. */
+static bool is_failure_to_pass_on(const struct leg *leg)
+{
+	if (dps[leg->bcsm.dp].stage == STAGE_FAILED && leg->attempt.cause == CAUSE_ROUTING_ERROR)
+		return true;
+	if (leg->bcsm.event != EV_ROUTE_FAILURE || leg->half->side != HALF_O)
+		return false;
+	while ((leg = series_leg_before(leg)) && !leg_was_answered(leg)) {
+		if (routing_has_next_address(leg))
+			return true;
+	}
+	return false;
+}
 
 /* What InitialDP tells the SCF that it has: a calling leg and a called one, in one segment. */
 static bool is_ordinary_call(const struct leg *leg)
 {
-	const struct leg *partner = leg_partner(leg);
-
-	return partner && partner->is_calling != leg->is_calling && csa_segment_count(leg->csa) == 1;
+	return leg->partner->is_calling != leg->is_calling && csa_segment_count(leg_csa(leg)) == 1;
 }
 
-static void renumber(struct leg *leg)
+static enum trigger_reach reach_of(const struct leg *leg)
 {
-	leg->id = leg->is_calling ? CALLING_LEG : CALLED_LEG;
-	leg->segment->id = INITIAL_SEGMENT;
-	leg->csa->highest_leg_id = CALLED_LEG;
-}
+	enum trigger_reach reach = leg_csa(leg)->reach;
 
-static void copy_progress(struct leg *to, const struct leg *from)
-{
-	to->placed = from->placed;
-	to->placed_at = from->placed_at;
-	to->answered = from->answered;
-	to->answered_at = from->answered_at;
-	to->dialling = from->dialling;
-}
-
-/* Where a leg stands while the half beyond it deals with its party. */
-static enum pic standing_by(enum pic pic)
-{
-	return BIT(pic) & (PICS_OFFERED | PICS_ANSWERED) ? pic : PIC_OFFERING(pic_half(pic));
+	if (!reach || !leg->partner || is_for_newer_half(leg) || is_failure_to_pass_on(leg))
+		return MEETS_NONE;
+	if (is_forwarded(leg)) {
+		if (!leg_settings(leg)->forwarded_calls_trigger ||
+		    !strcmp(attempt_called(&leg->attempt).digits, attempt_called(&leg->partner->attempt).digits))
+			return MEETS_NONE;
+		reach = MEETS_THOSE_OF_NUMBER;
+	} else if (!is_ordinary_call(leg)) {
+		return MEETS_NONE;
+	}
+	return reach == MEETS_ALL || leg->bcsm.dp == DP_ANALYSED_INFORMATION ? reach : MEETS_NONE;
 }
 
 /*
- * A half call has at most one dialogue. When a trigger is met in one that an SCF still watches, a new half is put in
- * series, between the leg and its party. The new leg, which this returns, takes the event over, and passes it on to the
- * old one when its own SCF lets it. From then on, triggers are met in the new half.
+ * Once a service has had the call at a point in set-up, only a trigger that names the new number can be met there. So
+ * a subscriber's own trigger does not hide that of the freephone number to which a short code has led.
  */
-static struct leg *insert_half(struct leg *leg)
+static void find_triggers(struct leg *leg, enum trigger_reach reach, struct trigger_hit hits[TRIGGER_MODES])
 {
-	struct csa *csa = leg->csa;
-	struct leg *partner = leg_partner(leg), *calling, *called, *successor, *link;
-	struct port *port = port_link(&csa->cph->sigcon);
+	const struct cph *cph = leg_csa(leg)->cph;
+	const struct attempt *subject = subject_of(leg);
+	struct number called = attempt_called(subject), calling = call_info_number(&subject->info, CALL_CALLING);
+	struct trigger_query query = { leg->bcsm.dp, called.digits, reach == MEETS_ALL ? calling.digits : "", { 0 } };
 
-	if (!port)
-		return NULL;
-	calling = half_call_new(csa->cph, csa->call, csa->half, port->twin, &(leg->is_calling ? partner : leg)->info);
-	called = calling ? half_call_add_called(calling) : NULL;
-	if (!called) {
-		port_release(port, CAUSE_CONGESTION);
-		return NULL;
+	for (enum trigger_mode mode = 0; mode < TRIGGER_MODES; mode++)
+		query.only_by_number[mode] = reach != MEETS_ALL || subject->history.met[mode] & BIT(query.dp);
+	for_each_service(cph, i, find_triggers)
+		cph->services[i]->find_triggers(cph->service_states[i], &query, hits);
+	for (enum trigger_mode mode = 0; mode < TRIGGER_MODES; mode++) {
+		if (hits[mode].id && history_holds(&subject->history, hits[mode].id, called.digits))
+			hits[mode].id = 0;
 	}
-	successor = leg->is_calling ? calling : called;
-	link = leg->is_calling ? called : calling;
-	calling->port = NULL;
-	leg_take_port(link, port->twin);
-	copy_progress(link, partner);
-	bcsm_jump(&link->bcsm, standing_by(partner->bcsm.pic));
-
-	if (leg->port)
-		leg_take_port(successor, leg->port);
-	copy_progress(successor, leg);
-	successor->bcsm = leg->bcsm;
-	successor->cause = leg->cause;
-	successor->ended = leg->ended;
-	successor->feature_code = leg->feature_code;
-	memcpy(successor->deferred, leg->deferred, sizeof(leg->deferred));
-	successor->deferred_count = leg->deferred_count;
-	successor->release_deferred = leg->release_deferred;
-	leg_supervise(successor);
-
-	leg_take_port(leg, port);
-	leg->answered &= leg->bcsm.event != EV_ANSWER;
-	leg->placed = !leg->is_calling;
-	leg->ended = leg->release_deferred = false;
-	leg->feature_code = NULL;
-	leg->deferred_count = 0;
-	bcsm_jump(&leg->bcsm, standing_by(leg->bcsm.previous));
-	leg_supervise(leg);
-	csa->meets_triggers = false;
-	return successor;
 }
 
-/* Meeting a trigger */
-
-/* True the first time. At the other detection points, only a party's doing can bring a call back. */
-static bool note_meeting(struct call *call, enum dp dp, const struct trigger_hit *hit, bool is_request)
+static void remember(struct leg *leg, const struct trigger_hit *hit, enum trigger_mode mode)
 {
-	if (dps[dp].stage != STAGE_SET_UP && dps[dp].stage != STAGE_REFUSED)
-		return true;
-	if (call->met_count == MAX_SET_UP_TRIGGERS ||
-	    (is_request && call->triggered_at & BIT(dp) && !hit->names_called))
+	if (is_in_set_up(leg))
+		history_add(&leg->attempt.history, leg_runtime(leg), leg->bcsm.dp, mode, hit->id,
+			    attempt_called(&leg->attempt).digits);
+}
+
+/* Where the service runs */
+
+enum room {
+	NO_ROOM,
+	THIS_HALF,
+	FURTHER_HALF,
+};
+
+/* What a service leaves behind outlasts its dialogue: a tariff, a limit, further addresses, a delayed release. */
+static bool holds_leftovers(const struct leg *leg)
+{
+	return !llist_empty(&leg->attachments) || !llist_empty(&leg->partner->attachments) ||
+	       routing_has_next_address(leg) || routing_has_next_address(leg->partner) ||
+	       timer_running(&leg_csa(leg)->release_timer);
+}
+
+static enum room room_for_service(struct leg *leg)
+{
+	struct csa *csa = leg_csa(leg);
+	const struct dialogue *dialogue = csa_dialogue(csa);
+	bool has_single_point = leg_settings(leg)->single_point_of_control;
+	enum relationship relationship;
+
+	if (is_forwarded(leg))
+		return FURTHER_HALF;
+	/* Requests that a failure would disarm give their SCF no more control, even if the attempt is yet saved. */
+	if (has_single_point && dps[leg->bcsm.dp].stage != STAGE_SET_UP && dp_ends_leg(leg->bcsm.dp) &&
+	    !leg->bcsm.is_reported)
+		leg_disarm_implicitly(leg, true);
+	relationship = dialogue_is_open(dialogue) ? csa_relationship(csa) : RELATIONSHIP_NONE;
+	if (relationship == RELATIONSHIP_CONTROL ? has_single_point : leg->segment->outstanding)
+		return NO_ROOM;
+	/* With the other party gone a further half would serve nobody, and each one's release would trigger the next. */
+	if (leg_has_ended(leg->partner))
+		return relationship ? NO_ROOM : THIS_HALF;
+	return relationship || (dialogue && dialogue->tc.has_more_components) || holds_leftovers(leg) ? FURTHER_HALF
+												      : THIS_HALF;
+}
+
+/*
+ * The service starts from the call as InitialDP describes it, with the ids that go with that. After set-up, its
+ * attempts meet a number's triggers again; and after a conversation, they count as no further redirection.
+ */
+static bool open_half_to_service(struct leg *leg)
+{
+	struct leg *calling = leg->is_calling ? leg : leg->partner, *called = calling->partner;
+	struct history *history = &calling->attempt.history;
+	enum stage stage = dps[leg->bcsm.dp].stage;
+
+	calling->id = called->attempt.made_for = CALLING_LEG;
+	called->id = leg_csa(leg)->highest_leg_id = CALLED_LEG;
+	leg->segment->id = INITIAL_SEGMENT;
+	if (!is_forwarded(called) && !attempt_take_call(&calling->attempt, &called->attempt))
 		return false;
-	for (size_t i = 0; i < call->met_count; i++) {
-		if (call->met[i] == hit->id)
-			return false;
-	}
-	call->met[call->met_count++] = hit->id;
-	call->triggered_at |= is_request ? BIT(dp) : 0;
+	if (!is_in_set_up(leg))
+		history_forget_numbers(history);
+	if (stage == STAGE_ACTIVE || stage == STAGE_RELEASED)
+		history->redirections = 0;
 	return true;
+}
+
+/* Acting on a trigger */
+
+static bool handle_by_default(struct leg *leg, const struct trigger_hit *hit)
+{
+	leg_runtime(leg)->counters.default_handlings++;
+	LOG_LEG(leg, NOTICE, "default handling, since no dialogue can be opened");
+	remember(leg, hit, TRIGGER_REQUEST);
+	if (hit->handling == HANDLING_RELEASE)
+		segment_release(leg->segment, hit->cause);
+	return hit->handling == HANDLING_RELEASE;
+}
+
+static bool ask_scf(struct leg *leg, const struct trigger_hit *hit, enum room room, struct initial_dp *idp)
+{
+	struct dialogue *dialogue = dialogue_open(leg_csa(leg)->cph->inap, hit->edition, CONTEXT_CALL);
+	struct leg *asking = dialogue ? leg : NULL;
+	struct csa *csa;
+
+	if (asking && room == FURTHER_HALF) {
+		leg_desert_partner(leg);
+		asking = series_insert_half(leg);
+	}
+	if (!asking) {
+		dialogue_abort(dialogue, "no further half can be made");
+		return handle_by_default(leg, hit);
+	}
+	csa = leg_csa(asking);
+	remember(asking, hit, TRIGGER_REQUEST);
+	if (!open_half_to_service(asking)) {
+		dialogue_abort(dialogue, "out of memory");
+		csa_release(csa, CAUSE_CONGESTION);
+		return true;
+	}
+	leg_conclude_dp(asking);
+	leg_desert_partner(asking);
+	asking->bcsm.is_reported = true;
+	csa->handling = hit->handling;
+	csa->handling_cause = hit->cause;
+	csa_relate(csa, dialogue);
+	idp->csa_id = tcap_own_id(&dialogue->tc);
+	idp->argument.createdCallSegmentAssociation = &idp->csa_id;
+	initial_dp_send(idp, asking, dialogue);
+	leg_ask(asking, true);
+	return true;
+}
+
+/* Nobody joins the dialogue, so it ends by arrangement with its Begin. */
+static void notify_scf(struct leg *leg, const struct trigger_hit *hit, struct initial_dp *idp)
+{
+	struct dialogue *dialogue = dialogue_open(leg_csa(leg)->cph->inap, hit->edition, CONTEXT_CALL);
+
+	idp->notification.messageType = MessageType_notification;
+	idp->argument.miscCallInfo = &idp->notification;
+	if (dialogue)
+		initial_dp_send(idp, leg, dialogue);
 }
 
 static enum admission ask_services(struct leg *leg, const struct trigger_hit *hit, bool is_request,
 				   InitialDPArg_t *argument)
 {
-	struct cph *cph = leg->csa->cph;
+	struct cph *cph = leg_csa(leg)->cph;
 
 	for_each_service(cph, i, admit) {
 		enum admission admission =
@@ -209,125 +252,39 @@ static enum admission ask_services(struct leg *leg, const struct trigger_hit *hi
 	return ADMISSION_GRANTED;
 }
 
-static void send_initial_dp(struct leg *leg, struct dialogue *dialogue, struct initial_dp *idp)
+static bool act_on(struct leg *leg, const struct trigger_hit *hit, enum trigger_mode mode)
 {
-	LOG_LEG(leg, INFO, "trigger at %s, service key %ld", dp_name(idp->event), idp->service_key);
-	csa_runtime(leg->csa)->counters.triggers_met++;
-	dialogue->tc.call = leg->csa->call->number;
-	dialogue_invoke(dialogue, OP_initialDP, &idp->argument);
-}
+	bool is_request = mode == TRIGGER_REQUEST;
+	enum room room = is_request ? room_for_service(leg) : THIS_HALF;
+	struct initial_dp idp = { .service_key = hit->service_key };
+	enum admission admission;
 
-/* Nobody joins the dialogue, so it ends by arrangement with its Begin. */
-static void notify_scf(struct leg *leg, const struct trigger_hit *hit, struct initial_dp *idp)
-{
-	struct dialogue *dialogue = dialogue_open(leg->csa->cph->inap, hit->edition, CONTEXT_CALL);
-
-	idp->notification.messageType = MessageType_notification;
-	idp->argument.miscCallInfo = &idp->notification;
-	if (dialogue)
-		send_initial_dp(leg, dialogue, idp);
-}
-
-static bool ask_scf(struct leg *leg, const struct trigger_hit *hit, struct initial_dp *idp)
-{
-	struct runtime *runtime = csa_runtime(leg->csa);
-	struct dialogue *dialogue = dialogue_open(leg->csa->cph->inap, hit->edition, CONTEXT_CALL);
-	struct leg *asking = !dialogue ? NULL : csa_dialogue(leg->csa) ? insert_half(leg) : leg;
-
-	if (!asking) {
-		dialogue_abort(dialogue, "out of memory");
-		runtime->counters.default_handlings++;
-		LOG_LEG(leg, NOTICE, "default handling, since no dialogue can be opened");
-		if (hit->handling == HANDLING_RELEASE)
-			segment_release(leg->segment, hit->cause);
-		return hit->handling == HANDLING_RELEASE;
-	}
-	renumber(asking);
-	renumber(leg_partner(asking));
-	asking->csa->handling = hit->handling;
-	asking->csa->handling_cause = hit->cause;
-	asking->waiting = asking->reported = true;
-	csa_relate(asking->csa, dialogue);
-	idp->csa_id = tcap_own_id(&dialogue->tc);
-	idp->argument.createdCallSegmentAssociation = &idp->csa_id;
-	send_initial_dp(asking, dialogue, idp);
-	segment_request(asking->segment, true);
-	return true;
-}
-
-static bool act_on(struct leg *leg, const struct call_info *info, const struct trigger_hit *hit, bool is_request)
-{
-	struct initial_dp idp;
-
-	if (!hit->id || !note_meeting(leg->csa->call, leg->bcsm.dp, hit, is_request))
+	if (room == NO_ROOM)
 		return false;
-	idp = (struct initial_dp){ .service_key = hit->service_key };
-	describe_call(&idp, leg, info);
-	switch (ask_services(leg, hit, is_request, &idp.argument)) {
-	case ADMISSION_PASS:
-		return false;
-	case ADMISSION_TAKEN:
-		leg->waiting = true;
+	if (is_request && room == THIS_HALF && leg_dialogue(leg))
+		csa_unrelate(leg_csa(leg));
+	initial_dp_describe(&idp, leg, &subject_of(leg)->info);
+	admission = ask_services(leg, hit, is_request, &idp.argument);
+	if (leg->state == LEG_GONE)
 		return true;
-	case ADMISSION_GRANTED:
-		break;
-	}
-	if (is_request)
-		return ask_scf(leg, hit, &idp);
-	notify_scf(leg, hit, &idp);
-	return false;
-}
-
-/* The single-point-of-control rule. A relationship that has nothing left to do ends here, and frees the half. */
-static bool may_ask(const struct leg *leg)
-{
-	struct csa *csa = leg->csa;
-	enum relationship relationship = csa_relationship(csa);
-
-	if (csa_dialogue(csa) && (relationship == RELATIONSHIP_NONE || !dialogue_is_open(csa_dialogue(csa)))) {
-		const struct segment *segment = llist_first_entry(&csa->segments, struct segment, node);
-
-		if (segment->outstanding)
-			return false;
-		csa_unrelate(csa);
-		return true;
-	}
-	/* With the other party gone a further half would serve nobody, and the release of each would trigger the next.
-	 */
-	if (csa_dialogue(csa) && leg_partner(leg)->ended)
-		return false;
-	return relationship != RELATIONSHIP_CONTROL || !csa_runtime(csa)->settings.single_point_of_control;
-}
-
-dp_set cph_trigger_points(struct cph *cph)
-{
-	dp_set points = 0;
-
-	for_each_service(cph, i, trigger_points)
-		points |= cph->services[i]->trigger_points(cph->service_states[i]);
-	return points;
+	if (admission == ADMISSION_GRANTED && is_request)
+		return ask_scf(leg, hit, room, &idp);
+	remember(leg, hit, mode);
+	if (admission == ADMISSION_GRANTED)
+		notify_scf(leg, hit, &idp);
+	else if (admission == ADMISSION_TAKEN)
+		leg_step(leg, LEG_STOP);
+	return admission == ADMISSION_TAKEN;
 }
 
 bool leg_meet_triggers(struct leg *leg)
 {
-	struct csa *csa = leg->csa;
-	struct cph *cph = csa->cph;
-	struct trigger_query query = { .dp = leg->bcsm.dp };
-	struct trigger_hits hits = { 0 };
-	const struct call_info *info;
-	struct number called, calling;
+	struct trigger_hit hits[TRIGGER_MODES] = { 0 };
+	enum trigger_reach reach;
 
-	if (!csa->meets_triggers || dps[query.dp].half != csa->half || !(cph_trigger_points(cph) & BIT(query.dp)) ||
-	    !is_ordinary_call(leg))
+	if (!(cph_trigger_points(leg_csa(leg)->cph) & BIT(leg->bcsm.dp)) || !(reach = reach_of(leg)))
 		return false;
-	info = &(leg->is_calling ? leg_partner(leg) : leg)->info;
-	called = call_info_number(info, CALL_CALLED);
-	calling = call_info_number(info, CALL_CALLING);
-	query.called = called.digits;
-	query.calling = calling.digits;
-	for_each_service(cph, i, find_triggers)
-		cph->services[i]->find_triggers(cph->service_states[i], &query, &hits);
-
-	return act_on(leg, info, &hits.notification, false) ||
-	       (hits.request.id && may_ask(leg) && act_on(leg, info, &hits.request, true));
+	find_triggers(leg, reach, hits);
+	return (hits[TRIGGER_NOTIFICATION].id && act_on(leg, &hits[TRIGGER_NOTIFICATION], TRIGGER_NOTIFICATION)) ||
+	       (hits[TRIGGER_REQUEST].id && act_on(leg, &hits[TRIGGER_REQUEST], TRIGGER_REQUEST));
 }

@@ -72,7 +72,7 @@ bool view_allows(const struct segment *segment, enum view_role role)
 	if (permission == NO || permission == YES)
 		return permission == YES;
 	for_each_leg(leg, segment) {
-		if (leg_is_pending(leg) && (!leg->waiting || leg->port || (permission == FAILED && !leg->ended)))
+		if (leg_is_pending(leg) && (!leg_is_waiting(leg) || leg->port || (permission == FAILED && !leg_has_ended(leg))))
 			return false;
 	}
 	return true;

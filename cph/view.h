@@ -2,7 +2,7 @@
 /* Connection view states, which follow from a segment's legs, and what call party handling may do in each. */
 #pragma once
 
-#include "cph/cph.h"
+#include "cph/csa.h"
 
 enum view {
 	VIEW_NULL,

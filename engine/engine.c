@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "base/outbox.h"
+#include "cph/segment.h"
 
 _Static_assert(offsetof(struct ssf, cph) == 0, "cph_of() relies on this");
 
@@ -13,9 +14,9 @@ const char *ssf_version(void)
 	return PACKAGE_VERSION;
 }
 
-static void invoked(struct inap *inap, struct dialogue *dialogue, const struct tcap_component *invoke)
+static bool invoked(struct inap *inap, struct dialogue *dialogue, const struct tcap_component *invoke)
 {
-	op_dispatch(&container_of(inap, struct ssf, inap)->cph, dialogue, invoke);
+	return op_dispatch(&container_of(inap, struct ssf, inap)->cph, dialogue, invoke);
 }
 
 static void destroy(struct ssf *ssf)
@@ -107,7 +108,7 @@ bool ssf_release_call(struct ssf *ssf, uint64_t call)
 	struct csa *csa;
 
 	llist_for_each_entry(csa, &ssf->cph.csas, node) {
-		if (csa->call->number != call)
+		if (csa->half.call->number != call)
 			continue;
 		found = true;
 		dialogue_abort(csa_dialogue(csa), "the operator has released the call");

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/pics.h"
+#include "cph/show.h"
 
 const struct ssf_setting *ssf_setting_at(size_t index)
 {

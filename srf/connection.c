@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cph/cs_fsm.h"
+#include "cph/segment.h"
 #include "srf/interaction.h"
 #include "srf/role.h"
 #include "srf/script.h"
@@ -16,8 +18,7 @@ static struct connection *connection_from(struct attachment *attachment)
 
 bool connection_covers(const struct connection *connection, const struct leg *leg)
 {
-	return leg_is_joined(leg) && leg->segment == connection_segment(connection) &&
-	       (connection->scope != SCOPE_LEG || leg == connection->attachment.leg);
+	return leg->segment == connection_segment(connection) && leg_is_at_resource(leg);
 }
 
 void connection_send(const struct connection *connection, uint8_t leg_id, const struct signal *signal,
@@ -50,8 +51,8 @@ static void destroy(struct connection *connection, bool tell_parties)
 	usi_resource_gone(segment);
 	timer_stop(&connection_runtime(connection)->timers, &connection->timer);
 	leg_detach(&connection->attachment);
+	segment_disconnect_resource(segment);
 	free(connection);
-	segment_use_resource(segment, RESOURCE_NONE);
 }
 
 void connection_end(struct connection *connection)
@@ -65,14 +66,14 @@ static void party_leaves(struct connection *connection)
 	struct leg *leg;
 
 	for_each_leg(leg, connection_segment(connection)) {
-		if (connection_covers(connection, leg) && !leg->ended) {
+		if (leg != connection->attachment.leg && connection_covers(connection, leg) && !leg_has_ended(leg)) {
 			leg_detach(&connection->attachment);
 			leg_attach(leg, &connection->attachment, ops);
 			return;
 		}
 	}
 	interactions_abandoned(connection);
-	destroy(connection, !connection->attachment.leg->dropped);
+	destroy(connection, connection->attachment.leg->state != LEG_GONE);
 }
 
 static void notify(struct attachment *attachment, enum leg_event event)
@@ -80,9 +81,9 @@ static void notify(struct attachment *attachment, enum leg_event event)
 	struct connection *connection = connection_from(attachment);
 	const struct leg *leg = attachment->leg;
 	bool release_follows =
-		connection->is_peripheral || (leg->segment->outstanding && leg->csa->handling == HANDLING_RELEASE);
+		connection->is_peripheral || (leg->segment->outstanding && leg_csa(leg)->handling == HANDLING_RELEASE);
 
-	if (event == LEG_ENDED || event == LEG_DROPPED)
+	if (leg_event_ends_conversation(event))
 		party_leaves(connection);
 	else if (event == LEG_UNRELATED)
 		destroy(connection, !release_follows);
@@ -93,35 +94,32 @@ static enum cancel_outcome cancel(struct attachment *attachment, int invoke_id)
 	return interactions_cancel(connection_from(attachment), invoke_id);
 }
 
-static const struct attachment_ops connection_ops = { .notify = notify, .cancel = cancel };
-
-struct connection *connection_new(struct leg *party, enum scope scope, enum resource_use use)
+/* The ids of operations in progress cannot be used again. */
+static void retire(struct attachment *attachment, int invoke_id)
 {
-	struct connection *connection = runtime_alloc(csa_runtime(party->csa), sizeof(*connection));
+	invoke_id_retire(&connection_from(attachment)->last_invoke_id, invoke_id);
+}
+
+static const struct attachment_ops connection_ops = { .notify = notify, .cancel = cancel, .retire = retire };
+
+struct connection *connection_new(struct leg *party, enum scope scope, struct port *port)
+{
+	struct connection *connection = runtime_alloc(leg_runtime(party), sizeof(*connection));
 
 	if (!connection)
 		return NULL;
 	connection->scope = scope;
+	connection->resource = (struct resource){ scope == SCOPE_LEG ? party : NULL, port };
 	connection->invoke_id = connection->last_invoke_id = TCAP_NO_ID;
 	INIT_LLIST_HEAD(&connection->interactions);
 	leg_attach(party, &connection->attachment, &connection_ops);
-	segment_use_resource(party->segment, use);
+	segment_connect_resource(party->segment, &connection->resource);
 	return connection;
 }
 
 struct connection *connection_of(const struct segment *segment)
 {
-	const struct leg *leg;
-
-	if (!segment || !segment->resource)
-		return NULL;
-	for_each_leg(leg, segment) {
-		struct attachment *attachment = leg_attachment(leg, &connection_ops);
-
-		if (attachment)
-			return connection_from(attachment);
-	}
-	return NULL;
+	return segment && segment->resource ? container_of(segment->resource, struct connection, resource) : NULL;
 }
 
 /* Finding what an operation is about */
@@ -175,7 +173,7 @@ static size_t usable_connections(const struct op *op, struct connection **last)
 	size_t count = 0;
 
 	for_each_segment(segment, op->csa) {
-		if (segment->resource && op->states & BIT(segment_state(segment))) {
+		if (segment->resource && op->states & BIT(segment->state)) {
 			*last = connection_of(segment);
 			count++;
 		}
@@ -257,7 +255,21 @@ static bool is_resource_address(const struct op *op, const IPRoutingAddress_t *r
 	       prefixes_match(op->cph->runtime->settings.resource_addresses, number->digits);
 }
 
-/* An initiating SSF does not answer its caller for this. One that helps another answers that one. */
+/* A caller's keys and voice reach the resource only in an answered call. */
+void connection_open_path(const struct connection *connection, const ServiceInteractionIndicatorsTwo_t *indicators)
+{
+	struct leg *leg;
+
+	if (!indicators || !indicators->bothwayThroughConnectionInd ||
+	    *indicators->bothwayThroughConnectionInd != BothwayThroughConnectionInd_bothwayPathRequired)
+		return;
+	for_each_leg(leg, connection_segment(connection)) {
+		if (connection_covers(connection, leg))
+			leg_answer(leg);
+	}
+}
+
+/* An initiating SSF answers its caller for this only if the SCF asks. One that helps another always answers that. */
 bool serve_connect_to_resource(struct op *op)
 {
 	const ConnectToResourceArg_t *arg = op->argument;
@@ -274,13 +286,14 @@ bool serve_connect_to_resource(struct op *op)
 	if (routing && !is_resource_address(op, routing, &address))
 		return op_refuse(op, ERR_unexpectedDataValue, "'%.64s' is not among resource-addresses",
 				 address.digits);
-	connection = connection_new(party, target.scope, RESOURCE_USER_INTERACTION);
+	connection = connection_new(party, target.scope, NULL);
 	if (!connection)
 		return op_out_of_memory(op);
 	memcpy(connection->address, address.digits, sizeof(connection->address));
 	LOG_CONNECTION(connection, INFO, "connected to the SRF");
 	if (role_of(party))
 		leg_answer(party);
+	connection_open_path(connection, arg->serviceInteractionIndicatorsTwo);
 	usi_send_along(connection, arg->uSIServiceIndicator, arg->uSIInformation);
 	return true;
 }

@@ -39,6 +39,7 @@ static inline struct target target_segment(const long *id)
 
 struct connection {
 	struct attachment attachment;
+	struct resource resource;
 	enum scope scope; /* unless that is its one leg, it is for all parties of the segment */
 
 	/* To our SRF */
@@ -48,8 +49,7 @@ struct connection {
 	bool is_peripheral; /* the SRF stands alone, so Tsrf guards it */
 	char address[MAX_DIGITS + 1];
 
-	/* To another node */
-	struct port *port;
+	/* To another node, on resource.port */
 	int invoke_id; /* of EstablishTemporaryConnection, until the node answers */
 	bool answered;
 
@@ -63,23 +63,25 @@ static inline struct segment *connection_segment(const struct connection *connec
 
 static inline struct runtime *connection_runtime(const struct connection *connection)
 {
-	return csa_runtime(connection->attachment.leg->csa);
+	return leg_runtime(connection->attachment.leg);
 }
 
 static inline struct dialogue *connection_dialogue(const struct connection *connection)
 {
-	return csa_dialogue(connection->attachment.leg->csa);
+	return leg_dialogue(connection->attachment.leg);
 }
 
 #define LOG_CONNECTION(connection, level, ...) LOG_SEGMENT(connection_segment(connection), level, __VA_ARGS__)
 
-/* NULL without memory. */
-struct connection *connection_new(struct leg *party, enum scope scope, enum resource_use use);
+/* `port` is that of a temporary connection, or NULL. Gives NULL without memory. */
+struct connection *connection_new(struct leg *party, enum scope scope, struct port *port);
 /* What is in progress is dropped without an answer, and the parties are told to stop. */
 void connection_end(struct connection *connection);
 /* NULL if the segment has none. */
 struct connection *connection_of(const struct segment *segment);
 bool connection_covers(const struct connection *connection, const struct leg *leg);
+/* Answers the callers that it covers, if the indicators, which may be NULL, ask for a path both ways. */
+void connection_open_path(const struct connection *connection, const ServiceInteractionIndicatorsTwo_t *indicators);
 /* To the parties that it covers, or only to the one with this leg id unless that is 0. */
 void connection_send(const struct connection *connection, uint8_t leg_id, const struct signal *signal,
 		     const struct announcement *announcement);

@@ -172,7 +172,7 @@ static void withdraw(struct interaction *interaction)
 
 static bool is_interruptible(const struct interaction *interaction)
 {
-	const struct settings *settings = &csa_runtime(interaction->connection->attachment.leg->csa)->settings;
+	const struct settings *settings = &leg_runtime(interaction->connection->attachment.leg)->settings;
 
 	return !text_list_holds(settings->uninterruptible_operations,
 				inap_operation(interaction->kind->operation)->name);

@@ -6,6 +6,9 @@
 #include <string.h>
 #include <strings.h>
 
+#include "cph/cs_fsm.h"
+#include "cph/relationship.h"
+#include "cph/segment.h"
 #include "srf/interaction.h"
 
 #define MAX_POINT_CODE 16383
@@ -57,11 +60,11 @@ struct assistance {
 static void notify(struct attachment *attachment, enum leg_event event)
 {
 	const struct leg *leg = attachment->leg;
-	struct dialogue *dialogue = csa_dialogue(leg->csa);
+	struct dialogue *dialogue = leg_dialogue(leg);
 
 	if (event != LEG_DROPPED)
 		return;
-	if (!leg->port && !leg->answered && dialogue && !dialogue->tc.components)
+	if (!leg->port && !leg_was_answered(leg) && dialogue && !dialogue->tc.components)
 		dialogue_abort(dialogue, "the initiating SSF has released the call");
 	leg_detach(attachment);
 	free(container_of(attachment, struct assistance, attachment));
@@ -147,8 +150,8 @@ struct correlation {
 /* Each id is a parameter of the call, or else is taken off `rest`, the digits after the prefix. */
 static bool read_correlation(const struct leg *calling, const char *rest, struct correlation *correlation)
 {
-	struct octets scf_id = call_info_get(&calling->info, CALL_SCF_ID);
-	struct octets id = call_info_get(&calling->info, CALL_CORRELATION_ID);
+	struct octets scf_id = call_info_get(&calling->attempt.info, CALL_SCF_ID);
+	struct octets id = call_info_get(&calling->attempt.info, CALL_CORRELATION_ID);
 	char *digits = correlation->id.digits;
 
 	*correlation = (struct correlation){ .id = { NAI_NATIONAL, INDICATORS_ISDN_PLAN, "" } };
@@ -156,7 +159,7 @@ static bool read_correlation(const struct leg *calling, const char *rest, struct
 		text_from_octets(scf_id, correlation->scf_id, sizeof(correlation->scf_id));
 	} else {
 		text_append(correlation->scf_id, sizeof(correlation->scf_id), "%.*s",
-			    (int)csa_runtime(calling->csa)->settings.scf_id_digits, rest);
+			    (int)leg_settings(calling)->scf_id_digits, rest);
 		rest += strlen(correlation->scf_id);
 	}
 	if (id.length)
@@ -188,7 +191,7 @@ static void request_instructions(struct dialogue *dialogue, const struct setting
 /* The peripheral needs no ConnectToResource, and owes the SCF no request, so Tsrf runs instead of Tssf. */
 static bool connect_peripheral(struct leg *calling)
 {
-	struct connection *connection = connection_new(calling, SCOPE_UNNAMED, RESOURCE_USER_INTERACTION);
+	struct connection *connection = connection_new(calling, SCOPE_UNNAMED, NULL);
 
 	if (!connection)
 		return false;
@@ -200,7 +203,7 @@ static bool connect_peripheral(struct leg *calling)
 
 static bool assume_role(struct leg *calling, enum role role, const struct correlation *correlation)
 {
-	struct csa *csa = calling->csa;
+	struct csa *csa = leg_csa(calling);
 	struct runtime *runtime = csa_runtime(csa);
 	struct assistance *assistance = runtime_alloc(runtime, sizeof(*assistance));
 	struct dialogue *dialogue;
@@ -215,7 +218,7 @@ static bool assume_role(struct leg *calling, enum role role, const struct correl
 	csa->handling = HANDLING_RELEASE;
 	csa_relate(csa, dialogue);
 	if (role != ROLE_PERIPHERAL)
-		segment_request(calling->segment, true);
+		segment_ask(calling->segment, true);
 	else if (!connect_peripheral(calling))
 		return false;
 	request_instructions(dialogue, &runtime->settings, correlation);
@@ -224,22 +227,22 @@ static bool assume_role(struct leg *calling, enum role role, const struct correl
 
 bool role_take_call(struct leg *calling)
 {
-	struct number called = call_info_number(&calling->info, CALL_CALLED);
+	struct number called = attempt_called(&calling->attempt);
 	size_t prefix_length;
-	enum role role = match_number(&csa_runtime(calling->csa)->settings, called.digits, &prefix_length);
+	enum role role = match_number(leg_settings(calling), called.digits, &prefix_length);
 	struct correlation correlation;
 
 	if (role == ROLE_INITIATING)
 		return false;
 	if (!read_correlation(calling, called.digits + prefix_length, &correlation)) {
 		LOG_LEG(calling, NOTICE, "a call for the %s has no correlation id in digits", roles[role].name);
-		csa_release(calling->csa, CAUSE_INVALID_NUMBER);
+		csa_release(leg_csa(calling), CAUSE_INVALID_NUMBER);
 		return true;
 	}
 	LOG_LEG(calling, INFO, "taken as the %s, with correlation id %s", roles[role].name, correlation.id.digits);
 	if (!assume_role(calling, role, &correlation)) {
-		dialogue_abort(csa_dialogue(calling->csa), "out of memory");
-		csa_release(calling->csa, CAUSE_CONGESTION);
+		dialogue_abort(leg_dialogue(calling), "out of memory");
+		csa_release(leg_csa(calling), CAUSE_CONGESTION);
 	}
 	return true;
 }

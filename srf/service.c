@@ -59,9 +59,9 @@ static bool take_signal(UNUSED void *state, struct leg *leg, const struct signal
 
 	if (connection && connection_covers(connection, leg) && !signal_get(signal, "usi") &&
 	    !signal_get(signal, "service")) {
-		if (connection->port)
-			port_send(connection->port, signal);
-		if (connection->port || interactions_input(connection, leg, signal))
+		if (connection->resource.port)
+			port_send(connection->resource.port, signal);
+		if (connection->resource.port || interactions_input(connection, leg, signal))
 			return true;
 	}
 	return signal->type == SIGNAL_DATA && usi_input(leg, signal);

@@ -3,14 +3,16 @@
  * The initiating SSF's temporary connection. It is no leg: it has no BCSM, meets no trigger and causes no event. It
  * leads through the switch to an assisting SSF or a peripheral, or over an internal port to our own peripheral.
  */
+#include "cph/series.h"
+#include "cph/topology.h"
 #include "srf/connection.h"
 #include "srf/role.h"
 
 void temporary_release(struct connection *connection, bool tell_parties)
 {
 	answer_not_needed(connection_dialogue(connection), connection->invoke_id);
-	if (connection->port)
-		port_release(connection->port, CAUSE_NORMAL_CLEARING);
+	if (connection->resource.port)
+		port_release(connection->resource.port, CAUSE_NORMAL_CLEARING);
 	if (connection->answered && tell_parties)
 		connection_send(connection, 0, SIGNAL(SIGNAL_INBAND, { "event", "stop" }), NULL);
 }
@@ -36,11 +38,12 @@ static void answered(struct connection *connection)
 	timer_stop(&connection_runtime(connection)->timers, &connection->timer);
 	answer_not_needed(connection_dialogue(connection), connection->invoke_id);
 	connection->invoke_id = TCAP_NO_ID;
-	connection->answered = connection->port->endpoint;
+	csa_touch(connection_segment(connection)->csa);
+	connection->answered = connection->resource.port->endpoint;
 	if (connection->answered)
 		connection_send(connection, 0,
 				SIGNAL(SIGNAL_INBAND, { "event", "inband" },
-				       { "from", text_from_number(connection->port->ref, ref) }),
+				       { "from", text_from_number(connection->resource.port->ref, ref) }),
 				NULL);
 }
 
@@ -56,7 +59,7 @@ static void receive(void *user, const struct signal *signal)
 		connection_send(connection, 0, signal, NULL);
 		break;
 	case SIGNAL_RELEASE:
-		connection->port = NULL;
+		connection->resource.port = NULL;
 		if (connection->invoke_id == TCAP_NO_ID)
 			connection_end(connection);
 		else
@@ -81,11 +84,11 @@ static bool describe_call(struct call_info *info, const struct leg *party, const
 	};
 	/* Of a generic number's indicators, a called number has only the numbering plan. */
 	struct number called = *address;
-	bool good = call_info_copy(info, &party->info);
+	bool good = call_info_copy(info, &party->attempt.info);
 
-	called.indicators &= 0x70;
-	for (enum call_param param = CALL_FIRST_OF_ATTEMPT; param < CALL_PARAM_COUNT; param++)
-		call_info_remove(info, param, SIZE_MAX);
+	called.indicators &= INDICATORS_PLAN;
+	call_info_leave_destination(info);
+	call_info_remove(info, CALL_ALERTING_PATTERN, SIZE_MAX);
 	for (size_t i = 0; good && i < ARRAY_SIZE(fields); i++)
 		good = !fields[i].value || call_info_set(info, fields[i].param, inap_octets(fields[i].value));
 	return good && call_info_set_number(info, CALL_CALLED, &called);
@@ -94,7 +97,7 @@ static bool describe_call(struct call_info *info, const struct leg *party, const
 static struct port *call_own_peripheral(const struct csa *csa, const struct call_info *info)
 {
 	struct port *port = port_link(&csa->cph->sigcon);
-	struct leg *calling = port ? half_call_new(csa->cph, csa->call, HALF_O, port->twin, info) : NULL;
+	struct leg *calling = port ? half_call_new(csa->cph, csa->half.call, HALF_O, port->twin, &(struct attempt){ .info = *info }) : NULL;
 
 	if (calling)
 		role_take_call(calling);
@@ -103,9 +106,9 @@ static struct port *call_own_peripheral(const struct csa *csa, const struct call
 
 static struct port *call_node(const struct leg *party, const struct call_info *info)
 {
-	const struct csa *csa = party->csa;
+	const struct csa *csa = leg_csa(party);
 	struct ssf_endpoint *endpoint =
-		endpoint_for(&csa->cph->sigcon, call_info_number(info, CALL_CALLED).digits, csa->call->origin);
+		endpoint_for(&csa->cph->sigcon, call_info_number(info, CALL_CALLED).digits, csa->half.call->origin);
 
 	return endpoint ? port_place(endpoint, info, segment_sole_party(party->segment)) : NULL;
 }
@@ -118,7 +121,7 @@ static bool establish(struct op *op, struct leg *party, enum scope scope, const 
 
 	if (!port)
 		return op_refuse(op, ERR_eTCFailed, "no call can be placed to that address");
-	connection = connection_new(party, scope, RESOURCE_TEMPORARY_CONNECTION);
+	connection = connection_new(party, scope, port);
 	if (!connection) {
 		port_release(port, CAUSE_CONGESTION);
 		return op_out_of_memory(op);
@@ -126,7 +129,6 @@ static bool establish(struct op *op, struct leg *party, enum scope scope, const 
 	LOG_CONNECTION(connection, INFO, "temporary connection to '%s'", call_info_number(info, CALL_CALLED).digits);
 	port->receive = receive;
 	port->user = connection;
-	connection->port = port;
 	connection->invoke_id = op->invoke_id;
 	timer_start(&runtime->timers, &connection->timer, runtime->settings.no_answer_timer, no_answer_timer_expired);
 	op_defer(op);

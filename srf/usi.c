@@ -38,7 +38,7 @@ static void notify(struct attachment *attachment, enum leg_event event)
 	struct monitors *monitors = monitors_from(attachment);
 	struct monitor *monitor;
 
-	if (event == LEG_PLACED || event == LEG_ANSWERED || event == LEG_MOVED)
+	if (event != LEG_ENDED && event != LEG_DROPPED && event != LEG_CANCELLED && event != LEG_UNRELATED)
 		return;
 	while ((monitor = llist_take_entry(&monitors->list, struct monitor, node)))
 		free(monitor);
@@ -139,7 +139,7 @@ bool usi_input(struct leg *leg, const struct signal *data)
 	report.uSIInformation =
 		inap_string(hex ? (struct octets){ information, text_to_octets(hex, information, sizeof(information)) }
 				: (struct octets){ (const uint8_t *)digits, strlen(digits) });
-	dialogue_invoke(csa_dialogue(leg->csa), OP_reportUTSI, &report);
+	dialogue_invoke(leg_dialogue(leg), OP_reportUTSI, &report);
 	return true;
 }
 
@@ -204,7 +204,7 @@ static bool prepare(struct op *op, const RequestedUTSIList_t *requested, struct 
 
 static struct monitors *make_monitors(struct leg *leg)
 {
-	struct monitors *monitors = runtime_alloc(csa_runtime(leg->csa), sizeof(*monitors));
+	struct monitors *monitors = runtime_alloc(leg_runtime(leg), sizeof(*monitors));
 
 	if (monitors) {
 		INIT_LLIST_HEAD(&monitors->list);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cph/relationship.h"
 #include "ssme/ssme.h"
 
 struct monitor {

@@ -84,7 +84,7 @@ static struct call_facts facts_of(const struct leg *leg, const struct trigger_hi
 {
 	struct call_facts facts = { .service_key = hit->service_key,
 				    .dp = leg->bcsm.dp,
-				    .call = leg->csa->call->number };
+				    .call = leg->half->call->number };
 
 	number_decode(inap_octets(argument->calledPartyNumber), &facts.called);
 	number_decode(inap_octets(argument->callingPartyNumber), &facts.calling);

@@ -3,7 +3,9 @@
 
 #include <stdlib.h>
 
+#include "bcsm/processing.h"
 #include "cph/inband.h"
+#include "cph/segment.h"
 
 bool treatment_init(struct treatment *treatment, struct runtime *runtime, const InformationToSend_t *information,
 		    const Cause_t *cause)
@@ -38,21 +40,21 @@ struct playing {
 
 static struct leg *caller_of(struct leg *leg)
 {
-	struct leg *calling = leg->is_calling ? leg : leg_partner(leg);
+	struct leg *calling = leg->is_calling ? leg : leg->partner;
 
 	return calling && calling->port ? calling : NULL;
 }
 
 static void destroy(struct playing *playing)
 {
-	timer_stop(&csa_runtime(playing->attachment.leg->csa)->timers, &playing->timer);
+	timer_stop(&leg_runtime(playing->attachment.leg)->timers, &playing->timer);
 	leg_detach(&playing->attachment);
 	free(playing);
 }
 
 static void notify(struct attachment *attachment, enum leg_event event)
 {
-	if (event == LEG_ENDED || event == LEG_DROPPED)
+	if (leg_event_ends_conversation(event))
 		destroy(container_of(attachment, struct playing, attachment));
 }
 
@@ -71,7 +73,7 @@ static void conclude(struct playing *playing)
 	if (was.is_cut_short && calling)
 		leg_send(calling, SIGNAL(SIGNAL_INBAND, { "event", "stop" }));
 	/* If an SCF has meanwhile been asked about the call, its instruction resumes the leg. */
-	if (leg->waiting && !leg->segment->outstanding)
+	if (leg_is_waiting(leg) && !leg->segment->outstanding)
 		leg_resume(leg);
 }
 
@@ -90,8 +92,8 @@ bool treatment_takes_signal(struct leg *leg, const struct signal *signal)
 	if (!text || !text_to_switch(text, &played) || !played)
 		return false;
 	attachment = leg_attachment(leg, &playing_ops);
-	if (!attachment && leg_partner(leg))
-		attachment = leg_attachment(leg_partner(leg), &playing_ops);
+	if (!attachment && leg->partner)
+		attachment = leg_attachment(leg->partner, &playing_ops);
 	if (!attachment)
 		return false;
 	playing = container_of(attachment, struct playing, attachment);
@@ -103,7 +105,7 @@ bool treatment_takes_signal(struct leg *leg, const struct signal *signal)
 /* False if there is nothing to wait for, or no memory to wait with. */
 static bool play(const struct treatment *treatment, struct leg *leg)
 {
-	struct runtime *runtime = csa_runtime(leg->csa);
+	struct runtime *runtime = leg_runtime(leg);
 	uint64_t ms = treatment->announcement->ms, limit = runtime->settings.treatment_timer;
 	struct leg *calling = caller_of(leg);
 	struct playing *playing;

@@ -9,6 +9,8 @@
 
 #define MAX_SHOWN 1000
 
+_Static_assert((int)SSF_TRIGGER_NOTIFICATION == TRIGGER_NOTIFICATION, "a query is indexed by either");
+
 /* For call processing */
 
 static bool start(struct cph *cph, void *state)
@@ -39,7 +41,6 @@ static struct trigger_hit best_hit(const struct trigger_state *state, const stru
 	return (struct trigger_hit){
 		.id = trigger_entry_id(entry),
 		.service_key = entry->service_key,
-		.names_called = entry->names_called,
 		.edition = entry->edition ? EDITION_CS1 + entry->edition - SSF_TRIGGER_CS1 : settings->edition,
 		.handling = entry->handling ? HANDLING_RELEASE + entry->handling - SSF_TRIGGER_RELEASE
 					    : settings->default_handling,
@@ -47,10 +48,10 @@ static struct trigger_hit best_hit(const struct trigger_state *state, const stru
 	};
 }
 
-static void find_triggers(const void *state, const struct trigger_query *query, struct trigger_hits *hits)
+static void find_triggers(const void *state, const struct trigger_query *query, struct trigger_hit hits[TRIGGER_MODES])
 {
-	hits->request = best_hit(state, query, SSF_TRIGGER_REQUEST);
-	hits->notification = best_hit(state, query, SSF_TRIGGER_NOTIFICATION);
+	hits[TRIGGER_REQUEST] = best_hit(state, query, SSF_TRIGGER_REQUEST);
+	hits[TRIGGER_NOTIFICATION] = best_hit(state, query, SSF_TRIGGER_NOTIFICATION);
 }
 
 struct listing {

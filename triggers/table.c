@@ -150,7 +150,7 @@ struct trigger_entry *trigger_entry_new(struct trigger_table *table, const struc
 	entry->edition = trigger->edition;
 	entry->handling = trigger->handling;
 	entry->active = trigger->active;
-	entry->names_called = *trigger->called || (*trigger->subscriber && dps[trigger->dp].half == HALF_T);
+
 	for (enum part part = 0; part < PARTS; part++) {
 		memcpy(entry->digits + at, criteria.digits[part], criteria.length[part]);
 		at += criteria.length[part] + 1;
@@ -284,6 +284,9 @@ const struct trigger_entry *trigger_best_match(const struct trigger_table *table
 		offer.length[CALLING] = shape->rank & 0xff;
 		if ((needs_subscriber && !*subscriber) || offer.length[CALLED] > strlen(query->called) ||
 		    offer.length[CALLING] > strlen(query->calling))
+			continue;
+		if (query->only_by_number[mode] && !offer.length[CALLED] &&
+		    !(needs_subscriber && dps[query->dp].half == HALF_T))
 			continue;
 		entry = look_up(table, &offer);
 		if (entry && entry->active)

@@ -26,7 +26,6 @@ struct trigger_entry {
 	unsigned int edition : 2;
 	unsigned int handling : 2;
 	bool active : 1;
-	bool names_called : 1;
 	char digits[]; /* three strings: subscriber, called prefix, calling prefix */
 };
 

@@ -1,30 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* RequestReportBCSMEvent: arming and disarming event detection points. */
-#include "cph/arming.h"
-
-#include <stdlib.h>
 #include <string.h>
 
+#include "bcsm/arming.h"
+#include "bcsm/processing.h"
+#include "cph/cs_fsm.h"
 #include "cph/operations/handlers.h"
-
-void leg_disarm(struct leg *leg, dp_set set)
-{
-	struct arming *arming = &leg->arming;
-
-	if (!(leg_armed(leg) & set) && !arming->details)
-		return;
-	arming->request &= ~set;
-	arming->notification &= ~set;
-	if (arming->no_answer_ms >= 0 && !(leg_armed(leg) & dp_with_twin(DP_O_NO_ANSWER))) {
-		arming->no_answer_ms = -1;
-		leg_supervise(leg);
-	}
-	if (!leg_armed(leg)) {
-		free(arming->details);
-		arming->details = NULL;
-	}
-	csa_touch(leg->csa);
-}
 
 static bool is(const BCSMEvent_t *event, enum dp dp)
 {
@@ -90,7 +71,7 @@ static struct leg *check_event(struct op *op, const BCSMEvent_t *event)
 		return NULL;
 
 	/* A terminating half takes the originating events too, since a leg that it forwards has an O-BCSM. */
-	if (dp->half == HALF_T && op->csa->half == HALF_O && pic_half(leg->bcsm.pic) == HALF_O)
+	if (dp->half == HALF_T && op->csa->half.side == HALF_O && pic_half(leg->bcsm.pic) == HALF_O)
 		op_refuse(op, ERR_unexpectedDataValue, "%s is not an event of an originating call", name);
 	else if (event->dpSpecificCriteria && !criteria_fit(event))
 		op_refuse(op, ERR_unexpectedParameter, "these dpSpecificCriteria are not for %s", name);
@@ -119,7 +100,7 @@ static void arm(struct leg *leg, const BCSMEvent_t *event, struct octets correla
 	const DpSpecificCriteria_t *criteria = event->dpSpecificCriteria;
 	bool armed = event->monitorMode != MonitorMode_transparent;
 	struct arming *arming = &leg->arming;
-	struct leg *partner = leg_partner(leg), *calling = partner && partner->is_calling ? partner : leg;
+	struct dialling *dialling = &(leg->is_calling && leg->partner ? leg->partner : leg)->attempt.dialling;
 	dp_set point = BIT(event->eventTypeBCSM);
 
 	arming->request = (arming->request & ~point) | (event->monitorMode == MonitorMode_interrupted ? point : 0);
@@ -129,8 +110,8 @@ static void arm(struct leg *leg, const BCSMEvent_t *event, struct octets correla
 		arming->no_answer_ms = armed && criteria ? criteria->choice.applicationTimer * 1000 : -1;
 		leg_supervise(leg);
 	}
-	if (is(event, DP_COLLECTED_INFO) && (criteria || !calling->dialling.open))
-		calling->dialling.wanted = armed ? digits_wanted(criteria) : 0;
+	if (is(event, DP_COLLECTED_INFO) && (criteria || dialling->state != DIALLING_OPEN))
+		dialling->wanted = armed ? digits_wanted(criteria) : 0;
 	if (is(event, DP_O_MID_CALL) && arming->details) {
 		arming->details->code_count = 0;
 		if (criteria)

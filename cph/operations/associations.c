@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* CreateCallSegmentAssociation and MoveCallSegments. A CSA's id is the transaction id of its dialogue. */
+#include "cph/cs_fsm.h"
 #include "cph/operations/handlers.h"
+#include "cph/relationship.h"
+#include "cph/segment.h"
 #include "cph/view.h"
 
 #define ID_LIMIT 256
@@ -130,7 +133,7 @@ static void move_segment(struct segment *segment, const struct move *move)
 	struct csa *target = move->target;
 	struct leg *leg;
 
-	LOG_SEGMENT(segment, INFO, "moves to call %" PRIu64, target->call->number);
+	LOG_SEGMENT(segment, INFO, "moves to call %" PRIu64, target->half.call->number);
 	segment->id = move->new_segment_id[segment->id];
 	segment->csa = target;
 	llist_move_tail(&segment->node, &target->segments);
@@ -140,13 +143,16 @@ static void move_segment(struct segment *segment, const struct move *move)
 		if (expected)
 			leg_drop(expected, CAUSE_NORMAL_UNSPECIFIED);
 		leg->id = new_id_of(move, leg);
-		leg->csa = target;
+		leg->half = &target->half;
+		if (move->new_leg_id[leg->attempt.made_for])
+			leg->attempt.made_for = move->new_leg_id[leg->attempt.made_for];
+		leg_retire_invoke_id(leg, TCAP_NO_ID);
 		if (leg->id > target->highest_leg_id)
 			target->highest_leg_id = leg->id;
 	}
 	for_each_leg(leg, segment)
 		leg_notify(leg, LEG_MOVED);
-	segment_hold(segment);
+	segment_await_instruction(segment);
 }
 
 bool serve_move_call_segments(struct op *op)

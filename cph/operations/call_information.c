@@ -12,6 +12,7 @@
 struct request {
 	struct attachment attachment;
 	int invoke_id;
+	bool is_fresh; /* made since call processing last went on, and so for any attempt that the SCF now starts */
 	uint8_t count;
 	uint8_t types[MAX_ITEMS];
 	uint8_t correlation_length;
@@ -33,25 +34,26 @@ static long at_most(uint64_t value, long limit)
 
 static RequestedInformationValue_t value_of(const struct leg *leg, long type, uint8_t octets[MAX_NUMBER_OCTETS])
 {
-	const struct runtime *runtime = csa_runtime(leg->csa);
-	uint64_t now = runtime_now(runtime), attempt_end = leg->answered ? leg->answered_at : now;
+	const struct runtime *runtime = leg_runtime(leg);
+	const struct attempt *attempt = &leg->attempt;
+	uint64_t now = runtime_now(runtime), attempt_end = leg_was_answered(leg) ? attempt->talk.started_at : now;
 	struct number called;
 
 	switch (type) {
 	case RequestedInformationType_callAttemptElapsedTime:
 		return VALUE(callAttemptElapsedTimeValue,
-			     leg->placed ? at_most((attempt_end - leg->placed_at) / 1000, UINT8_MAX) : 0);
+			     attempt->placed_at < attempt_end ? at_most((attempt_end - attempt->placed_at) / 1000, UINT8_MAX) : 0);
 	case RequestedInformationType_callConnectedElapsedTime:
-		return VALUE(callConnectedElapsedTimeValue, at_most((now - attempt_end) / 100, INT32_MAX));
+		return VALUE(callConnectedElapsedTimeValue, at_most(stopwatch_read(&attempt->talk, now) / 100, INT32_MAX));
 	case RequestedInformationType_callStopTime:
 		date_and_time_encode(runtime_local_time(runtime), octets);
 		return VALUE(callStopTimeValue, inap_string((struct octets){ octets, DATE_AND_TIME_OCTETS }));
 	case RequestedInformationType_calledAddress:
-		called = call_info_number(&leg->info, CALL_CALLED);
+		called = attempt_called(&leg->attempt);
 		return VALUE(calledAddressValue,
 			     inap_string((struct octets){ octets, generic_number_encode(0, &called, octets) }));
 	default:
-		cause_encode(leg->cause, octets);
+		cause_encode(leg->attempt.cause, octets);
 		return VALUE(releaseCauseValue, inap_string((struct octets){ octets, 2 }));
 	}
 }
@@ -76,7 +78,7 @@ static void send_report(const struct request *request)
 							     value_of(leg, request->types[i], octets[i]) };
 		list[i] = &items[i];
 	}
-	dialogue_invoke(csa_dialogue(leg->csa), OP_callInformationReport, &argument);
+	dialogue_invoke(leg_dialogue(leg), OP_callInformationReport, &argument);
 }
 
 static void forget(struct attachment *attachment)
@@ -87,9 +89,14 @@ static void forget(struct attachment *attachment)
 
 static void notify(struct attachment *attachment, enum leg_event event)
 {
-	if (event == LEG_ENDED || event == LEG_DROPPED)
-		send_report(request_of(attachment));
-	if (event == LEG_ENDED || event == LEG_DROPPED || event == LEG_CANCELLED || event == LEG_UNRELATED)
+	struct request *request = request_of(attachment);
+	bool is_due = leg_event_ends_conversation(event) && !(event == LEG_REPLACED && request->is_fresh);
+
+	if (event == LEG_INSTRUCTED)
+		request->is_fresh = false;
+	if (is_due)
+		send_report(request);
+	if (is_due || event == LEG_CANCELLED || event == LEG_UNRELATED)
 		forget(attachment);
 }
 
@@ -106,7 +113,12 @@ static enum cancel_outcome cancel(struct attachment *attachment, int invoke_id)
 	return CANCEL_DONE;
 }
 
-static const struct attachment_ops request_ops = { notify, needs, cancel };
+static void retire(struct attachment *attachment, int invoke_id)
+{
+	invoke_id_retire(&request_of(attachment)->invoke_id, invoke_id);
+}
+
+static const struct attachment_ops request_ops = { notify, needs, cancel, retire };
 
 bool serve_call_information_request(struct op *op)
 {
@@ -128,6 +140,7 @@ bool serve_call_information_request(struct op *op)
 	if (!request)
 		return op_out_of_memory(op);
 	request->invoke_id = op->invoke_id;
+	request->is_fresh = true;
 	for (; request->count < types->list.count; request->count++)
 		request->types[request->count] = *types->list.array[request->count];
 	request->correlation_length = correlation_id.length;

@@ -15,8 +15,10 @@ bool serve_continue(struct op *op);
 bool serve_continue_with_argument(struct op *op);
 bool serve_release_call(struct op *op);
 bool serve_reset_timer(struct op *op);
-bool serve_cancel(struct op *op);
 bool serve_activity_test(struct op *op);
+
+/* cancel.c */
+bool serve_cancel(struct op *op);
 
 /* arming.c */
 bool serve_request_report_bcsm_event(struct op *op);

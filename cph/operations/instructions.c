@@ -1,14 +1,38 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The operations that let a call go on, end it, or look after the relationship. */
+#include "cph/cs_fsm.h"
 #include "cph/operations/handlers.h"
+#include "cph/operations/parameters.h"
+#include "cph/segment.h"
 
 /* Continuing */
 
-static bool instruct(struct op *op, struct segment *segment)
+static bool has_attempt_in_set_up(const struct segment *segment)
+{
+	const struct leg *leg;
+
+	for_each_leg(leg, segment) {
+		if (leg_is_pending(leg) && !leg_has_ended(leg))
+			return true;
+	}
+	return false;
+}
+
+/* A call can go on beside a resource, as under music on hold (TS 29.078, 11.11.2.1), but cannot be set up beside one. */
+static bool may_instruct(struct op *op, const struct segment *segment)
+{
+	if (segment->resource && (!segment->outstanding || has_attempt_in_set_up(segment) ||
+				  dialogue_rules(op->dialogue)->resources_only_when_waiting))
+		return op_refuse(op, ERR_unexpectedComponentSequence, "segment %u is in the state %s", segment->id,
+				 cs_state_name(segment->state));
+	return true;
+}
+
+static bool instruct(struct op *op, struct segment *segment, struct leg *leg)
 {
 	segment_heard_from_scf(segment);
-	op->segment = NULL; /* whatever Tssf runs from here on may be for a new request */
-	segment_instructed(segment);
+	op->has_set_tssf = true;
+	segment_instructed(segment, leg);
 	return true;
 }
 
@@ -32,39 +56,31 @@ bool serve_continue(struct op *op)
 {
 	struct segment *segment = unnamed_segment(op);
 
-	return segment && instruct(op, segment);
+	return segment && may_instruct(op, segment) && instruct(op, segment, NULL);
 }
 
-static struct segment *named_segment(struct op *op, const LegOrSegment_t *name)
+/* `*leg` is set if the segment is named by one of its legs. */
+static struct segment *named_segment(struct op *op, const LegOrSegment_t *name, struct leg **leg)
 {
-	struct leg *leg;
-
 	if (name->present == LegOrSegment_PR_csID)
 		return op_segment(op, &name->choice.csID);
-	leg = op_leg(op, inap_leg_id(&name->choice.legID, 0));
-	return leg ? leg->segment : NULL;
-}
-
-static bool amend(struct leg *leg, enum call_param param, const OCTET_STRING_t *value)
-{
-	return !value || call_info_set(&leg->info, param, inap_octets(value));
+	*leg = op_leg(op, inap_leg_id(&name->choice.legID, 0));
+	return *leg ? (*leg)->segment : NULL;
 }
 
 bool serve_continue_with_argument(struct op *op)
 {
 	const ContinueWithArgumentArg_t *arg = op->argument;
-	struct segment *segment = arg->legorCSID ? named_segment(op, arg->legorCSID) : unnamed_segment(op);
-	struct leg *leg;
+	struct leg *named = NULL, *leg;
+	struct segment *segment = arg->legorCSID ? named_segment(op, arg->legorCSID, &named) : unnamed_segment(op);
 
-	if (!segment)
+	if (!segment || !may_instruct(op, segment))
 		return false;
 	for_each_leg(leg, segment) {
-		if (leg_is_pending(leg) && !(amend(leg, CALL_ALERTING_PATTERN, arg->alertingPattern) &&
-					     amend(leg, CALL_FORWARD_GVNS, arg->forwardGVNS) &&
-					     amend(leg, CALL_LOCATION, arg->locationNumber)))
+		if (leg_is_pending(leg) && !take_continue_with_argument(&leg->attempt.info, arg))
 			return op_out_of_memory(op);
 	}
-	return instruct(op, segment);
+	return instruct(op, segment, named);
 }
 
 /* Releasing. What the SCF does itself is not reported to it as an event. */
@@ -132,7 +148,7 @@ bool serve_reset_timer(struct op *op)
 	}
 	if ((arg->callSegmentID || !any) && !op_segment(op, arg->callSegmentID))
 		return false;
-	op->segment = NULL;
+	op->has_set_tssf = true;
 	for_each_segment(segment, op->csa) {
 		if (!is_meant(segment, arg))
 			continue;
@@ -141,126 +157,6 @@ bool serve_reset_timer(struct op *op)
 		segment_reset_tssf(segment, arg->timervalue * UINT64_C(1000));
 	}
 	return true;
-}
-
-/* Cancel */
-
-static void cancel_requests(struct leg *leg)
-{
-	leg_disarm(leg, leg_armed(leg));
-	leg_notify(leg, LEG_CANCELLED);
-}
-
-static bool cancel_failed(struct op *op, long problem, int invoke_id, const char *reason)
-{
-	const CancelFailedParameter_t parameter = { .problem = problem, .operation = invoke_id };
-
-	return op_refuse_with(op, ERR_cancelFailed, &parameter, reason);
-}
-
-static bool cancel_all(struct op *op)
-{
-	struct dialogue_user *user, *next;
-
-	if (llist_empty(&op->dialogue->users))
-		return cancel_failed(op, CancelProblem_unknownOperation, op->invoke_id, "there is nothing to cancel");
-	if (op->csa)
-		csa_each_leg(op->csa, cancel_requests);
-	llist_for_each_entry_safe(user, next, &op->dialogue->users, node) {
-		if (user->ops->cancel)
-			user->ops->cancel(user);
-	}
-	return true;
-}
-
-static enum cancel_outcome cancel_on_legs(const struct llist_head *legs, int invoke_id)
-{
-	struct attachment *attachment;
-	struct leg *leg;
-
-	llist_for_each_entry(leg, legs, node) {
-		llist_for_each_entry(attachment, &leg->attachments, node) {
-			enum cancel_outcome outcome = attachment->ops->cancel
-							      ? attachment->ops->cancel(attachment, invoke_id)
-							      : CANCEL_NOT_MINE;
-
-			if (outcome != CANCEL_NOT_MINE)
-				return outcome;
-		}
-	}
-	return CANCEL_NOT_MINE;
-}
-
-static bool is_interacting(const struct csa *csa)
-{
-	const struct segment *segment;
-
-	for_each_segment(segment, csa) {
-		if (segment_state(segment) == CS_WAITING_FOR_END_OF_USER_INTERACTION)
-			return true;
-	}
-	return false;
-}
-
-/* `segment_id` may be NULL, for any segment. */
-static bool cancel_one(struct op *op, int invoke_id, const long *segment_id)
-{
-	enum cancel_outcome outcome = CANCEL_NOT_MINE;
-	struct segment *segment;
-
-	if (dialogue_rules(op->dialogue)->cancels_only_interaction) {
-		if (!op->csa)
-			return op_refuse(op, ERR_unexpectedComponentSequence, "the dialogue has no call");
-		if (!is_interacting(op->csa))
-			outcome = CANCEL_NOT_CANCELLABLE;
-	}
-	if (op->csa) {
-		for_each_segment(segment, op->csa) {
-			if (!outcome && (!segment_id || segment->id == *segment_id))
-				outcome = cancel_on_legs(&segment->legs, invoke_id);
-		}
-		if (!outcome && !segment_id)
-			outcome = cancel_on_legs(&op->csa->future_legs, invoke_id);
-	}
-	switch (outcome) {
-	case CANCEL_DONE:
-		return true;
-	case CANCEL_TOO_LATE:
-		return cancel_failed(op, CancelProblem_tooLate, invoke_id, "that operation is already being finished");
-	case CANCEL_NOT_CANCELLABLE:
-		return cancel_failed(op, CancelProblem_operationNotCancellable, invoke_id, "that cannot be cancelled");
-	default:
-		return cancel_failed(op, CancelProblem_unknownOperation, invoke_id, "no such operation is in progress");
-	}
-}
-
-static bool cancel_segment(struct op *op, long id)
-{
-	struct segment *segment = op->csa ? csa_segment(op->csa, id) : NULL;
-	struct leg *leg;
-
-	if (!segment)
-		return cancel_failed(op, CancelProblem_unknownOperation, op->invoke_id, "there is no such segment");
-	for_each_leg(leg, segment)
-		cancel_requests(leg);
-	return true;
-}
-
-bool serve_cancel(struct op *op)
-{
-	const CancelArg_t *arg = op->argument;
-
-	switch (arg->present) {
-	case CancelArg_PR_invokeID:
-		return cancel_one(op, arg->choice.invokeID, NULL);
-	case CancelArg_PR_callSegmentToCancel:
-		return cancel_one(op, arg->choice.callSegmentToCancel.invokeID,
-				  &arg->choice.callSegmentToCancel.callSegmentID);
-	case CancelArg_PR_allRequestsForCallSegment:
-		return cancel_segment(op, arg->choice.allRequestsForCallSegment);
-	default:
-		return cancel_all(op);
-	}
 }
 
 /* The result says that the relationship exists. Tssf goes on running, since this is no instruction. */

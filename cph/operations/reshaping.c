@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* SplitLeg, MoveLeg, MergeCallSegments and DisconnectLeg. Each leaves the segments that it changes waiting. */
+#include "cph/cs_fsm.h"
 #include "cph/operations/handlers.h"
+#include "cph/segment.h"
 #include "cph/view.h"
 
 static bool check_view(struct op *op, const struct segment *segment, enum view_role role)
@@ -33,9 +35,9 @@ static void reshaped(struct segment *segment)
 		segment_release(segment, CAUSE_NORMAL_CLEARING);
 		return;
 	}
-	segment->is_conference = view == VIEW_STABLE_MULTI_PARTY || view == VIEW_STABLE_MULTI_PASSIVE_PARTY;
+	segment_set_conference(segment, view == VIEW_STABLE_MULTI_PARTY || view == VIEW_STABLE_MULTI_PASSIVE_PARTY);
 	segment_connect_parties(segment);
-	segment_hold(segment);
+	segment_await_instruction(segment);
 }
 
 static void move_leg(struct leg *leg, struct segment *target)

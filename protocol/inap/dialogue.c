@@ -288,15 +288,14 @@ static void received(struct tcap_dialogue *tc, struct octets context)
 		dialogue_abort(dialogue, "the SCF has confirmed an application context that we do not know");
 }
 
-static void invoked(struct tcap_dialogue *tc, const struct tcap_component *invoke)
+static bool invoked(struct tcap_dialogue *tc, const struct tcap_component *invoke)
 {
 	struct dialogue *dialogue = dialogue_of(tc);
 	struct inap *inap = inap_of(tc->tcap);
 
 	if (llist_empty(&dialogue->users))
 		dialogue_guard(dialogue, false);
-	if (!dialogue->aborting)
-		inap->invoked(inap, dialogue, invoke);
+	return !dialogue->aborting && inap->invoked(inap, dialogue, invoke);
 }
 
 /* False if the error has been rejected. */
@@ -346,7 +345,7 @@ static void closed(struct tcap_dialogue *tc)
 }
 
 void inap_init(struct inap *inap, struct runtime *runtime,
-	       void (*on_invoke)(struct inap *, struct dialogue *, const struct tcap_component *))
+	       bool (*on_invoke)(struct inap *, struct dialogue *, const struct tcap_component *))
 {
 	static const struct tcap_user user = { knows_context, accept_dialogue, received, invoked, answered, closed };
 

@@ -44,14 +44,14 @@ struct inap {
 	struct tcap tcap;
 	struct llist_head dialogues;
 	struct llist_head touched;
-	void (*invoked)(struct inap *inap, struct dialogue *dialogue, const struct tcap_component *invoke);
+	bool (*invoked)(struct inap *inap, struct dialogue *dialogue, const struct tcap_component *invoke);
 };
 
 #define LOG_DIALOGUE(dialogue, level, ...) LOG_TCAP(&(dialogue)->tc, level, __VA_ARGS__)
 
-/* `on_invoke` is given every operation that the SCF invokes. */
+/* `on_invoke` is given every operation that the SCF invokes, and gives false if it refuses. */
 void inap_init(struct inap *inap, struct runtime *runtime,
-	       void (*on_invoke)(struct inap *, struct dialogue *, const struct tcap_component *));
+	       bool (*on_invoke)(struct inap *, struct dialogue *, const struct tcap_component *));
 /* Sends for one dialogue that this step has touched, and maybe ends it. False if none is left. */
 bool inap_settle(struct inap *inap);
 

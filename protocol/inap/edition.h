@@ -23,6 +23,8 @@ struct edition_rules {
 	bool aborts_on_unreported_release;
 	/* Arming an event that either party can cause needs a legID; otherwise the controlling party is meant. */
 	bool needs_leg_for_either_party;
+	/* Requests are not counted, since no instruction can name a leg: one Continue answers them all. */
+	bool one_instruction_answers_all;
 	/* InitiateCallAttempt may only open a dialogue, never add to a call. */
 	bool one_attempt_per_dialogue;
 	/* A party can be connected to a resource only while its call waits for instructions, not in Monitoring. */

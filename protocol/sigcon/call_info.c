@@ -33,14 +33,52 @@ struct octets call_info_at(const struct call_info *info, enum call_param param, 
 	return (struct octets){ 0 };
 }
 
+size_t call_info_count(const struct call_info *info, enum call_param param)
+{
+	size_t count = 0;
+
+	while (call_info_at(info, param, count).data)
+		count++;
+	return count;
+}
+
+static void cut_out(struct call_info *info, struct octets value)
+{
+	size_t start = value.data - info->data - HEADER, size = HEADER + value.length;
+
+	memmove(info->data + start, info->data + start + size, info->length - start - size);
+	info->length -= size;
+}
+
 void call_info_remove(struct call_info *info, enum call_param param, size_t count)
 {
-	for (struct octets value; count && (value = call_info_get(info, param)).data; count--) {
-		size_t start = value.data - info->data - HEADER, size = HEADER + value.length;
+	for (struct octets value; count && (value = call_info_get(info, param)).data; count--)
+		cut_out(info, value);
+}
 
-		memmove(info->data + start, info->data + start + size, info->length - start - size);
-		info->length -= size;
-	}
+void call_info_keep_first(struct call_info *info, enum call_param param)
+{
+	for (struct octets value; (value = call_info_at(info, param, 1)).data;)
+		cut_out(info, value);
+}
+
+void call_info_rotate(struct call_info *info, enum call_param param)
+{
+	struct octets first = call_info_get(info, param);
+	uint8_t entry[HEADER + UINT8_MAX];
+
+	if (!first.data)
+		return;
+	memcpy(entry, first.data - HEADER, HEADER + first.length);
+	cut_out(info, first);
+	memcpy(info->data + info->length, entry, HEADER + first.length);
+	info->length += HEADER + first.length;
+}
+
+void call_info_leave_destination(struct call_info *info)
+{
+	for (enum call_param param = CALL_CORRELATION_ID; param < CALL_PARAM_COUNT; param++)
+		call_info_remove(info, param, SIZE_MAX);
 }
 
 static bool put(struct call_info *info, enum call_param param, struct octets value, size_t replaced)

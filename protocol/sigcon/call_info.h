@@ -29,15 +29,13 @@ enum call_param {
 	CALL_FORWARD_GVNS,
 	CALL_CARRIER,
 	CALL_DISPLAY,
-	/* From here on they are about one attempt, and a new attempt does not inherit them. */
 	CALL_ALERTING_PATTERN,
+	/* From here on they are about one destination, and an attempt to another does not inherit them. */
 	CALL_CORRELATION_ID,
 	CALL_SCF_ID,
 	CALL_ROUTE, /* alternatives as for CALL_CALLED */
 	CALL_PARAM_COUNT
 };
-
-#define CALL_FIRST_OF_ATTEMPT CALL_ALERTING_PATTERN
 
 /* Zeroed, it is empty. Functions that return bool fail only for lack of memory, and then change nothing. */
 struct call_info {
@@ -57,6 +55,13 @@ bool call_info_add(struct call_info *info, enum call_param param, struct octets 
 bool call_info_set(struct call_info *info, enum call_param param, struct octets value);
 /* Removes the first `count` values. */
 void call_info_remove(struct call_info *info, enum call_param param, size_t count);
+/* Removes all values but the first. */
+void call_info_keep_first(struct call_info *info, enum call_param param);
+/* Makes the first value the last. */
+void call_info_rotate(struct call_info *info, enum call_param param);
+size_t call_info_count(const struct call_info *info, enum call_param param);
+/* Removes the parameters that are about one destination. */
+void call_info_leave_destination(struct call_info *info);
 
 static inline struct octets call_info_get(const struct call_info *info, enum call_param param)
 {

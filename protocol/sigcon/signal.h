@@ -24,6 +24,7 @@ enum signal_type {
 	SIGNAL_DATA,
 	SIGNAL_APM,
 	SIGNAL_TOPOLOGY,
+	SIGNAL_GO_ON, /* only between halves in series: the older one lets a detection point pass */
 	SIGNAL_COUNT
 };
 

@@ -129,11 +129,12 @@ void tcap_reject(struct tcap_dialogue *dialogue, int invoke_id, enum tcap_proble
 	queue(dialogue, &(struct tcap_component){ .type = TCAP_REJECT, .invoke_id = invoke_id, .problem = problem });
 }
 
-/* No operation that an SSF invokes takes a linked one. */
-static void receive_invoke(struct tcap_dialogue *dialogue, const struct tcap_component *invoke,
+/* No operation that an SSF invokes takes a linked one. False if it is refused. */
+static bool receive_invoke(struct tcap_dialogue *dialogue, const struct tcap_component *invoke,
 			   struct invoke_id_set *in_message)
 {
 	int id = invoke->invoke_id;
+	bool served = false;
 
 	if (set_holds(in_message, id) || set_holds(&dialogue->serving, id))
 		tcap_reject(dialogue, id, TCAP_DUPLICATE_INVOKE_ID, "its invoke id is in use");
@@ -142,8 +143,9 @@ static void receive_invoke(struct tcap_dialogue *dialogue, const struct tcap_com
 	else if (invoke->is_linked)
 		tcap_reject(dialogue, id, TCAP_LINKED_RESPONSE_UNEXPECTED, "nothing may be linked to that operation");
 	else
-		dialogue->tcap->user->invoked(dialogue, invoke);
+		served = dialogue->tcap->user->invoked(dialogue, invoke);
 	set_put(in_message, id, true);
+	return served;
 }
 
 static void conclude(struct invocation *invocation, const struct tcap_component *answer)
@@ -203,21 +205,29 @@ static void receive_malformed(struct tcap_dialogue *dialogue, const struct tcap_
 	tcap_reject(dialogue, component->invoke_id, component->problem, "it is malformed");
 }
 
+/* An operation may rest on the one before, as a Connect on its limit, so none follows a refusal (TS 29.078, 14.1.1.2). */
 void tcap_receive_components(struct tcap_dialogue *dialogue, struct octets components)
 {
 	struct invoke_id_set in_message = { 0 };
 	struct tcap_component component;
+	bool serves = true;
 
 	while (components.length) {
 		if (!tcap_component_read(&components, &component)) {
 			receive_malformed(dialogue, &component);
-			return;
+			break;
 		}
-		if (component.type == TCAP_INVOKE)
-			receive_invoke(dialogue, &component, &in_message);
+		dialogue->has_more_components = components.length;
+		if (component.type == TCAP_INVOKE && !serves)
+			LOG_TCAP(dialogue, NOTICE, "discarding operation %" PRId32 ", which follows a refused one",
+				 component.code);
+		else if (component.type == TCAP_INVOKE)
+			serves = receive_invoke(dialogue, &component, &in_message) ||
+				 dialogue->tcap->runtime->settings.serve_after_refusal;
 		else if (component.type == TCAP_REJECT)
 			receive_reject(dialogue, &component);
 		else
 			receive_answer(dialogue, &component);
 	}
+	dialogue->has_more_components = false;
 }

@@ -41,6 +41,7 @@ struct tcap_dialogue {
 	uint8_t *components;	       /* waiting for the next message */
 	uint16_t components_length;
 	bool has_answer; /* among them is a result, error or reject */
+	bool has_more_components; /* in the message that is being handled, after the present one */
 };
 
 struct tcap_user {
@@ -50,7 +51,8 @@ struct tcap_user {
 	struct tcap_dialogue *(*accept)(struct tcap *tcap, struct octets context);
 	/* A message for the dialogue is about to be handled. It may have confirmed a context. */
 	void (*received)(struct tcap_dialogue *dialogue, struct octets context);
-	void (*invoked)(struct tcap_dialogue *dialogue, const struct tcap_component *invoke);
+	/* False if the operation has been refused. */
+	bool (*invoked)(struct tcap_dialogue *dialogue, const struct tcap_component *invoke);
 	/* A result, error or reject has ended an operation of ours. */
 	void (*answered)(struct tcap_dialogue *dialogue, int32_t operation, const struct tcap_component *answer);
 	/* The peer or the network has closed the dialogue. The user is to call tcap_free() after this step. */

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "tests/engine/invariants.h"
 
+#include "cph/relationship.h"
+
 #define REQUIRE(condition)                                                                                             \
 	do {                                                                                                           \
 		if (!(condition))                                                                                      \
@@ -12,15 +14,16 @@ static const char *check_leg(const struct leg *leg, const struct segment *segmen
 {
 	const struct csa *csa = segment->csa;
 
-	REQUIRE(leg->segment == segment && leg->csa == csa && !leg->dropped);
+	REQUIRE(leg->segment == segment && leg_csa(leg) == csa);
 	REQUIRE(csa_leg(csa, leg->id) == leg && !csa_future_leg(csa, leg->id));
 	REQUIRE(!leg->port || leg->port->user == leg);
 	REQUIRE(!leg->port || leg->port->endpoint || (leg->port->twin && leg->port->twin->twin == leg->port));
-	REQUIRE(leg->port || leg->waiting || timer_running(&leg->timer));
-	REQUIRE(!leg->waiting || segment->outstanding || !llist_empty(&leg->attachments));
+	REQUIRE(leg->port || leg_is_waiting(leg) || timer_running(&leg->timer));
+	REQUIRE(!leg_is_waiting(leg) || segment->outstanding || !llist_empty(&leg->attachments) ||
+		(leg->partner && leg_in_series(leg->partner)));
 	REQUIRE(!leg_armed(leg) || csa_dialogue(csa));
 	REQUIRE(!(leg->arming.request & leg->arming.notification));
-	REQUIRE(!leg->resuming);
+	REQUIRE(leg->state == LEG_RUNNING || leg->state == LEG_ASKING || leg->state == LEG_STOPPED);
 	return NULL;
 }
 

@@ -8,6 +8,7 @@
 
 #include <ssf/triggers.h>
 
+#include "cph/relationship.h"
 #include "tests/engine/invariants.h"
 #include "tests/engine/random.h"
 
@@ -112,9 +113,9 @@ static void on_primitive(void *user, UNUSED void *endpoint_user, const struct ss
 	} else if (!strcmp(primitive->name, "ReleaseReq")) {
 		remove_party(walk, party);
 	} else if (!strcmp(primitive->name, "SetupResp")) {
-		if (party->answered)
+		if (leg_was_answered(party))
 			fail_walk(walk, "a leg was answered twice");
-		party->answered = true;
+		leg_was_answered(party) = true;
 	} else if (!strcmp(primitive->name, "TopologyReq")) {
 		party->group = number_of(primitive, "group");
 		party->others = number_of(primitive, "others");
@@ -184,8 +185,8 @@ static void signal_party(struct walk *walk, struct terminal *party)
 		"DataInd usi=01",
 	};
 
-	if (party->ref >> 31 && !party->answered && random_chance(&walk->random, 70)) {
-		party->answered = true;
+	if (party->ref >> 31 && !leg_was_answered(party) && random_chance(&walk->random, 70)) {
+		leg_was_answered(party) = true;
 		say(walk, "SetupConf ref=%u", party->ref);
 	} else if (random_chance(&walk->random, 12)) {
 		hang_up(walk, party);
@@ -204,7 +205,7 @@ static void check_topology(struct walk *walk)
 
 		for (size_t j = 0; party->group && j < walk->party_count; j++)
 			others += j != i && walk->parties[j].group == party->group;
-		if (others != party->others || (others && !party->answered))
+		if (others != party->others || (others && !leg_was_answered(party)))
 			fail_walk(walk, "the legs disagree on who hears whom");
 	}
 }

@@ -1,0 +1,76 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "bcsm/arming.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "bcsm/processing.h"
+
+/*
+ * An event is reported under the name by which it was armed, so a forwarded leg answers to the terminating names as
+ * well. One that only a particular party can cause counts on whichever leg of the attempt it was armed.
+ */
+struct edp leg_find_edp(const struct leg *leg)
+{
+	enum dp dp = leg->bcsm.dp;
+	const struct leg *legs[] = { leg, dps[dp].party == PARTY_EITHER ? NULL : leg->partner };
+	const enum dp names[] = { dp, dps[dp].twin };
+
+	for (size_t i = 0; i < ARRAY_SIZE(legs) && legs[i]; i++) {
+		/* Between two called parties, each has its own answer and its own suspension. */
+		if (i > 0 && dps[dp].party == PARTY_CALLED && !legs[i]->is_calling)
+			break;
+		for (size_t n = 0; n < ARRAY_SIZE(names); n++) {
+			if (leg_armed(legs[i]) & BIT(names[n]))
+				return (struct edp){ legs[i], names[n], legs[i]->arming.request & BIT(names[n]) };
+		}
+	}
+	return (struct edp){ 0 };
+}
+
+/* Codes of equal length compare as numbers. */
+bool leg_feature_counts(const struct leg *leg, bool is_monitoring)
+{
+	const struct arming_details *details = leg->arming.details;
+	const char *given = backlog_feature_code(&leg->backlog);
+
+	for (size_t i = 0; given && details && i < details->code_count; i++) {
+		const struct control_code *code = &details->codes[i];
+
+		if (strlen(given) == strlen(code->low) && strcmp(given, code->low) >= 0 &&
+		    strcmp(given, code->high) <= 0 && (code->in_any_state || is_monitoring))
+			return true;
+	}
+	return !details || !details->code_count;
+}
+
+void leg_disarm(struct leg *leg, dp_set set)
+{
+	struct arming *arming = &leg->arming;
+
+	if (!(leg_armed(leg) & set) && !arming->details)
+		return;
+	arming->request &= ~set;
+	arming->notification &= ~set;
+	if (arming->no_answer_ms >= 0 && !(leg_armed(leg) & dp_with_twin(DP_O_NO_ANSWER))) {
+		arming->no_answer_ms = -1;
+		leg_supervise(leg);
+	}
+	if (!leg_armed(leg)) {
+		free(arming->details);
+		arming->details = NULL;
+	}
+	leg->half->user->changed(leg->half);
+}
+
+void leg_disarm_implicitly(struct leg *leg, bool only_requests)
+{
+	struct leg *partner = leg->partner;
+	enum dp dp = leg->bcsm.dp;
+
+	if (leg_armed(leg))
+		leg_disarm(leg, dp_disarms_own(dp) & (only_requests ? leg->arming.request : leg_armed(leg)));
+	if (partner && leg_armed(partner) && (partner->is_calling || dps[dp].party == PARTY_CALLING))
+		leg_disarm(partner,
+			   dp_disarms_partner(dp) & (only_requests ? partner->arming.request : leg_armed(partner)));
+}

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "bcsm/supervision.h"
+
+uint64_t supervision_deadline(const struct leg *leg)
+{
+	const struct attempt *attempt = &leg->attempt;
+	bool is_last_half = leg->port && leg->port->endpoint;
+
+	if (leg->is_calling || !leg->port || backlog_holds(&leg->backlog, EV_ANSWER) ||
+	    backlog_holds(&leg->backlog, EV_RESUME))
+		return NEVER;
+	if (attempt->state == ATTEMPT_OFFERED && leg->arming.no_answer_ms >= 0)
+		return attempt->placed_at + leg->arming.no_answer_ms;
+	if (attempt->state == ATTEMPT_OFFERED && is_last_half)
+		return attempt->placed_at + leg_settings(leg)->no_answer_timer;
+	if (BIT(leg->bcsm.pic) & PICS_SUSPENDED && is_last_half)
+		return attempt->suspended_at + leg_settings(leg)->suspend_timer;
+	return NEVER;
+}
+
+/* Whether an SCF of a half nearer the caller has an application timer running for this attempt. */
+static bool is_timed_earlier(const struct leg *leg)
+{
+	while ((leg = leg->partner) && leg->is_calling && (leg = leg_beyond(leg)) && !leg_was_answered(leg)) {
+		if (leg->arming.no_answer_ms >= 0 && timer_running(&leg->timer))
+			return true;
+	}
+	return false;
+}
+
+/* Whether the party has answered, and a further service is keeping that back, as for a whisper. */
+static bool is_answered_further_on(const struct leg *leg)
+{
+	while ((leg = leg_in_series(leg)) && leg->is_calling && (leg = leg->partner)) {
+		if (leg_is_joined(leg) || backlog_holds(&leg->backlog, EV_ANSWER))
+			return true;
+	}
+	return false;
+}
+
+uint64_t supervision_reprieve(const struct leg *leg)
+{
+	if (leg->arming.no_answer_ms < 0)
+		return is_timed_earlier(leg) ? leg_settings(leg)->no_answer_timer : 0;
+	return is_answered_further_on(leg) ? leg->arming.no_answer_ms : 0;
+}
