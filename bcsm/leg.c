@@ -61,14 +61,24 @@ void leg_end(struct leg *leg, uint8_t cause)
 	end(leg, cause, LEG_ENDED);
 }
 
+/* Nobody is called for a caller who has left: an attempt with no call out waits only to be cleared. */
 void leg_desert(struct leg *leg, uint8_t cause)
 {
-	if (leg_has_ended(leg))
-		return;
-	leg->attempt.cause = cause;
-	if (leg_was_answered(leg))
-		attempt_step(&leg->attempt, leg_runtime(leg), ATTEMPT_DESERT);
-	leg_notify(leg, LEG_DESERTED);
+	if (!leg->port) {
+		leg_end(leg, cause);
+		leg_hang_up(leg, cause);
+		backlog_clear(&leg->backlog);
+		leg->bcsm.pic = PIC_OF(pic_half(leg->bcsm.pic), EXCEPTION);
+		leg->bcsm.event = EV_ABANDON;
+		leg->bcsm.due = DP_PASSED;
+		if (leg->state != LEG_ASKING)
+			leg_step(leg, LEG_STOP);
+	} else if (!leg_has_ended(leg)) {
+		leg->attempt.cause = cause;
+		if (leg_was_answered(leg))
+			attempt_step(&leg->attempt, leg_runtime(leg), ATTEMPT_DESERT);
+		leg_notify(leg, LEG_DESERTED);
+	}
 }
 
 /* An attempt that never left the half has nothing to report, so all that was asked for it passes to the new one. */

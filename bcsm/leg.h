@@ -96,7 +96,7 @@ void leg_begin_attempt(struct leg *leg, struct attempt *attempt, enum pic pic);
 void leg_advance(struct leg *leg, enum attempt_event event);
 /* Its attempt is over, unless it is so already: reports on it fall due. */
 void leg_end(struct leg *leg, uint8_t cause);
-/* The caller has left. Reports on this leg fall due too, but its party is still there. */
+/* The caller has left. Reports on this leg fall due too, but its party, if it has one, is still there. */
 void leg_desert(struct leg *leg, uint8_t cause);
 
 void leg_take_port(struct leg *leg, struct port *port);

@@ -199,8 +199,9 @@ static bool ask_scf(struct leg *leg, const struct trigger_hit *hit, enum room ro
 	struct csa *csa;
 
 	if (asking && room == FURTHER_HALF) {
-		leg_desert_partner(leg);
 		asking = series_insert_half(leg);
+		if (asking && leg->is_calling && dp_ends_leg(asking->bcsm.dp))
+			leg_desert(leg->partner, asking->attempt.cause);
 	}
 	if (!asking) {
 		dialogue_abort(dialogue, "no further half can be made");

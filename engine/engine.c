@@ -149,3 +149,14 @@ void ssf_set_calendar(struct ssf *ssf, int64_t unix_ms)
 {
 	ssf->runtime.calendar_offset = (int64_t)(unix_ms - ssf_time(ssf));
 }
+
+void ssf_skip_ids(struct ssf *ssf)
+{
+	const uint32_t last_but_one = UINT32_MAX - 1;
+
+	ssf->inap.tcap.last_id = ssf->runtime.settings.last_transaction_id - 1;
+	ssf->cph.sigcon.last_ref = UINT32_MAX;
+	ssf->cph.sigcon.last_endpoint_id = last_but_one;
+	ssf->cph.sigcon.last_serial += (uint32_t)(last_but_one - ssf->cph.sigcon.last_serial);
+	ssf->cph.last_call += (uint32_t)(last_but_one - ssf->cph.last_call);
+}

@@ -105,6 +105,21 @@ static bool run_advance(const struct request *request)
 	return true;
 }
 
+/* The clock goes on until it is so many ms short of a multiple of 2^32. */
+static bool run_age(const struct request *request)
+{
+	uint64_t now = ssf_time(request->ssfd->ssf);
+	int64_t ms;
+
+	if (!request->ssfd->options.virtual_clock)
+		return refuse(request->error, "Age needs ssfd to run with --virtual-clock");
+	if (osmo_str_to_int64(&ms, request->value, 10, 0, UINT32_MAX))
+		return refuse(request->error, "ms must be 0 to %" PRIu32 ", not '%.80s'", UINT32_MAX, request->value);
+	clock_set(request->ssfd, now + (uint32_t)(0 - now - ms));
+	ssf_skip_ids(request->ssfd->ssf);
+	return true;
+}
+
 /* A date that does not exist, or any other form, comes out differently when it is written again. */
 static bool run_set_clock(const struct request *request)
 {
@@ -145,6 +160,7 @@ static const struct control controls[] = {
 	{ "Get", "name", run_get },
 	{ "GetCounter", "name", run_get_counter },
 	{ "Advance", "ms", run_advance },
+	{ "Age", "ms", run_age },
 	{ "SetClock", "time", run_set_clock },
 	{ "Sync", "", run_sync },
 };

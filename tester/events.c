@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "tester/complaint.h"
-#include "tester/run.h"
+#include "tester/disturb/disturbance.h"
 
 #define MAX_EVENTS_SHOWN 8
 
@@ -212,12 +212,15 @@ bool commit(struct run *run)
 	run->events = run->last_event = NULL;
 	run->now_ms = present_ms(run);
 	run->commitments++;
+	disturbance_step(run);
 	return check_trouble(run);
 }
 
 bool collect(struct run *run)
 {
-	iut_settle(run->iut);
+	do
+		iut_settle(run->iut);
+	while (disturbance_answer(run));
 	for (const struct event *event = run->events; event; event = event->next) {
 		if (!event->channel)
 			return failed(run, "received %s", event->text);

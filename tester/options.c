@@ -10,6 +10,7 @@
 
 #include "base/text.h"
 #include "tester/complaint.h"
+#include "tester/disturb/disturbance.h"
 #include "tester/files.h"
 
 #define INAP_SSN 241
@@ -85,6 +86,17 @@ static void read_link(struct options *options, UNUSED const struct option_row *r
 	options->link = link;
 }
 
+static void read_disturbances(struct options *options, UNUSED const struct option_row *row, const char *text)
+{
+	for (char item[32]; text_next_item(&text, item, sizeof(item));) {
+		int kind = text_to_choice(item, DISTURBANCE_NAMES);
+
+		if (kind < 0)
+			die("--disturb takes " DISTURBANCE_NAMES ", not '%s'", item);
+		options->disturbances |= BIT(kind);
+	}
+}
+
 static void read_real_time(struct options *options, UNUSED const struct option_row *row, UNUSED const char *text)
 {
 	options->virtual_clock = false;
@@ -138,6 +150,7 @@ static const struct option_row rows[] = {
 	{ "pixit", "FILE", read_pixit, 0, "what the SSF supports and how it is set up; may be repeated" },
 	{ "set", "NAME=VALUE", read_setting, 0, "a setting of the SSF" },
 	{ "stop", NULL, read_flag, FIELD(stop_at_failure), "stop at the first TP that does not pass" },
+	{ "disturb", "KIND,...", read_disturbances, 0, "add what must not change a verdict: " DISTURBANCE_NAMES },
 	{ .help = "Reports" },
 	{ "ladders", NULL, read_flag, FIELD(ladders), "draw every TP, not only those that fail" },
 	{ "pcap", "FILE", read_text, FIELD(pcap), "capture the whole run" },
@@ -227,6 +240,8 @@ static void check(struct options *options)
 			options->program = format("%s/ssfd", program_folder());
 		options->test_control = true;
 	}
+	if (options->disturbances && !options->virtual_clock)
+		die("--disturb needs test control and the virtual clock");
 }
 
 void options_read(struct options *options, int argc, char **argv)

@@ -38,6 +38,7 @@ struct options {
 	bool has_virtual_clock;
 	const char *manager; /* a program that does what test control would */
 
+	uint32_t disturbances; /* a bit for each enum disturbance */
 	bool test_control;
 	bool virtual_clock;
 	int64_t timeout_ms;   /* for anything that should come at once */

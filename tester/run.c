@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "tester/complaint.h"
+#include "tester/disturb/disturbance.h"
 #include "tester/scf/dialogue.h"
 #include "tester/files.h"
 
@@ -67,6 +68,8 @@ static bool check_nothing_left(struct run *run)
 
 	if (!commit(run))
 		return false;
+	if (run->disturbance && !disturbance_stop(run))
+		return false;
 	if (status->calls || status->dialogues || status->timers)
 		return failed(run, "at the end the SSF still holds calls=%lld dialogues=%lld timers=%lld",
 			      (long long)status->calls, (long long)status->dialogues, (long long)status->timers);
@@ -95,6 +98,18 @@ static void run_body(void *context)
 	attempt->passed = run_block(run, tp->body) && (!run->iut || check_nothing_left(run));
 }
 
+static void receive_tcap(void *user, struct octets message)
+{
+	if (!disturbance_takes_tcap(user, message))
+		dialogue_receive(user, message);
+}
+
+static void receive_primitive(void *user, unsigned int connection, const struct ssf_primitive *primitive)
+{
+	if (!disturbance_takes_primitive(user, connection, primitive))
+		party_receive(user, connection, primitive);
+}
+
 static void receive_garbage(void *user, const char *what)
 {
 	add_arrow(user, NULL, true, what, "");
@@ -114,7 +129,7 @@ static void clear_up(struct run *run)
 
 static void run_once(struct run *run)
 {
-	static const struct iut_listener listener = { dialogue_receive, party_receive, receive_garbage };
+	static const struct iut_listener listener = { receive_tcap, receive_primitive, receive_garbage };
 	struct outcome *outcome = run->outcome;
 	struct attempt attempt = { run, false };
 	const char *complaint;

@@ -89,6 +89,7 @@ struct run {
 	struct outgoing *outgoing; /* messages that "together" holds back */
 	unsigned int together;
 	int64_t next_ref;
+	struct disturbance_state *disturbance; /* or NULL */
 
 	const struct variable *settings; /* that the TP has changed */
 	int64_t now_ms;			 /* the TP's time, from 0 */

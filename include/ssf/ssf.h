@@ -54,6 +54,8 @@ void ssf_free(struct ssf *ssf);
 void ssf_reset(struct ssf *ssf);
 /* Releases every call and aborts every dialogue, as before a shutdown. */
 void ssf_release_all(struct ssf *ssf);
+/* For tests of a long uptime: skips transaction ids, refs and call numbers, so that each is about to wrap. */
+void ssf_skip_ids(struct ssf *ssf);
 /* Releases the call with this number, as logs and ssf_show() give it. False if there is none. */
 bool ssf_release_call(struct ssf *ssf, uint64_t call);
 /* Lines below this level are not made. It starts as SSF_LOG_NOTICE. */

@@ -10,7 +10,7 @@
 
 #include "base/text.h"
 #include "tester/complaint.h"
-#include "tester/run.h"
+#include "tester/disturb/disturbance.h"
 
 #define START_DATE "2026-01-01T10:00:00"
 
@@ -222,6 +222,9 @@ bool reset_ssf(struct run *run)
 	run->iut->listener = listener;
 	if (!run->options->test_control && run->options->manager && !run_manager(run, "Reset", &value_null))
 		return false;
+	disturbance_start(run);
+	if (run->disturbance && !(collect(run) && tell(run, "SetClock", start)))
+		return false;
 	run->started_ms = monotonic_ms();
 	if (run->options->test_control)
 		note_date(run, start);
@@ -245,6 +248,7 @@ bool check_counts(struct run *run, const struct value *pattern)
 {
 	struct matching matching = { .captures = run->progress.variables };
 	struct value *counts = value_new(VALUE_RECORD);
+	struct iut_status status;
 
 	check_options(pattern, "calls|dialogues|timers");
 	if (!run->iut || !run->options->test_control) {
@@ -253,9 +257,10 @@ bool check_counts(struct run *run, const struct value *pattern)
 	}
 	if (!run->options->virtual_clock && !collect(run))
 		return false;
-	value_add(counts, "calls", value_number(run->iut->status.calls));
-	value_add(counts, "dialogues", value_number(run->iut->status.dialogues));
-	value_add(counts, "timers", value_number(run->iut->status.timers));
+	status = disturbance_status(run);
+	value_add(counts, "calls", value_number(status.calls));
+	value_add(counts, "dialogues", value_number(status.dialogues));
+	value_add(counts, "timers", value_number(status.timers));
 	if (!match(&matching, pattern, counts))
 		return failed(run, "expected the counts %s\n  received %s", value_format(pattern),
 			      value_format(counts));

@@ -9,13 +9,7 @@
 #define NOTIFY_AND_CONTINUE 1
 #define CONSTRUCTED(number) (BER_CONTEXT(number) | BER_CONSTRUCTED)
 
-static const struct {
-	enum dp event;
-	uint8_t leg;
-} monitored_events[] = {
-	{ DP_O_ANSWER, 2 },	{ DP_O_CALLED_PARTY_BUSY, 2 }, { DP_O_ABANDON, 1 },
-	{ DP_O_DISCONNECT, 1 }, { DP_O_DISCONNECT, 2 },
-};
+#define CALL_EVENTS (BIT(DP_O_ANSWER) | BIT(DP_O_CALLED_PARTY_BUSY) | BIT(DP_O_ABANDON) | BIT(DP_O_DISCONNECT))
 
 /* The argument follows, and ber_close() ends the component. */
 static size_t open_invoke(struct ber_writer *writer, int invoke_id, enum opcode code)
@@ -27,24 +21,48 @@ static size_t open_invoke(struct ber_writer *writer, int invoke_id, enum opcode 
 	return invoke;
 }
 
-static void put_request_report(struct ber_writer *writer)
+static void put_event(struct ber_writer *writer, enum dp dp, uint8_t leg_id)
+{
+	size_t event = ber_open(writer, BER_SEQUENCE), leg;
+
+	ber_put_integer(writer, BER_CONTEXT(0), dp);
+	ber_put_integer(writer, BER_CONTEXT(1), NOTIFY_AND_CONTINUE);
+	leg = ber_open(writer, CONSTRUCTED(2));
+	ber_put(writer, BER_CONTEXT(0), (struct octets){ &leg_id, 1 });
+	ber_close(writer, leg);
+	ber_close(writer, event);
+}
+
+/* Each event is armed on every leg whose party can cause it. */
+static void put_request_report(struct ber_writer *writer, dp_set events)
 {
 	size_t invoke = open_invoke(writer, 1, OP_requestReportBCSMEvent), argument = ber_open(writer, BER_SEQUENCE);
 	size_t list = ber_open(writer, CONSTRUCTED(0));
 
-	for (size_t i = 0; i < ARRAY_SIZE(monitored_events); i++) {
-		size_t event = ber_open(writer, BER_SEQUENCE), leg;
-
-		ber_put_integer(writer, BER_CONTEXT(0), monitored_events[i].event);
-		ber_put_integer(writer, BER_CONTEXT(1), NOTIFY_AND_CONTINUE);
-		leg = ber_open(writer, CONSTRUCTED(2));
-		ber_put(writer, BER_CONTEXT(0), (struct octets){ &monitored_events[i].leg, 1 });
-		ber_close(writer, leg);
-		ber_close(writer, event);
+	for (enum dp dp = 0; events >> dp; dp++) {
+		if (events & BIT(dp) && dps[dp].party != PARTY_CALLED)
+			put_event(writer, dp, 1);
+		if (events & BIT(dp) && dps[dp].party != PARTY_CALLING)
+			put_event(writer, dp, 2);
 	}
 	ber_close(writer, list);
 	ber_close(writer, argument);
 	ber_close(writer, invoke);
+}
+
+/* Less the first, which no call can come back to. */
+static dp_set events_of(enum half half)
+{
+	dp_set events = 0;
+
+	for (enum dp dp = 1; dp < DP_LIMIT; dp++)
+		events |= dp_name(dp) && dps[dp].half == half ? BIT(dp) : 0;
+	return events & ~(BIT(DP_ORIG_ATTEMPT) | BIT(DP_TERM_ATTEMPT));
+}
+
+static void put_continue(struct ber_writer *writer)
+{
+	ber_close(writer, open_invoke(writer, 2, OP_continue));
 }
 
 static void put_connect(struct ber_writer *writer, const char *destination)
@@ -87,8 +105,18 @@ void scf_write_answer(struct ber_writer *writer, const struct tcap_message *begi
 	case SCF_MONITOR:
 		message.type = TCAP_CONTINUE;
 		message.otid = tcap_id_from_number(own_id);
-		put_request_report(&components);
+		put_request_report(&components, CALL_EVENTS);
 		put_connect(&components, destination);
+		break;
+	case SCF_WATCH_O:
+	case SCF_WATCH_T:
+		message.type = TCAP_CONTINUE;
+		message.otid = tcap_id_from_number(own_id);
+		put_request_report(&components, events_of(answer == SCF_WATCH_O ? HALF_O : HALF_T));
+		put_continue(&components);
+		break;
+	case SCF_CONTINUE:
+		put_continue(&components);
 		break;
 	case SCF_CONNECT:
 		put_connect(&components, destination);
@@ -136,4 +164,21 @@ bool scf_read_event_report(struct octets *components, enum dp *event)
 		return false;
 	*event = contents.data[0];
 	return true;
+}
+
+static bool read_initial_dp_field(struct octets components, uint32_t number, struct octets *contents)
+{
+	return read_field(&components, OP_initialDP, BER_CONTEXT(number), contents);
+}
+
+bool scf_read_trigger(struct octets components, struct scf_trigger *trigger)
+{
+	struct octets key, calling, event;
+
+	*trigger = (struct scf_trigger){ 0 };
+	if (!read_initial_dp_field(components, 0, &key) || !ber_integer(key, &trigger->service_key) ||
+	    !read_initial_dp_field(components, 28, &event) || event.length != 1 || event.data[0] >= DP_LIMIT)
+		return false;
+	trigger->dp = event.data[0];
+	return !read_initial_dp_field(components, 3, &calling) || number_decode(calling, &trigger->calling);
 }
