@@ -66,6 +66,7 @@ struct attempt {
 	uint8_t cause;	      /* why it is ending */
 	uint8_t made_for;     /* the id of the leg for whose party it was made; 0 if the SCF has initiated it */
 	uint8_t routes_tried; /* for the present address, before the present one */
+	bool is_end_reported; /* it only keeps a link, for a party of whose leaving the SCF has been told */
 	struct {
 		bool own;  /* its party has suspended the call, and that has been passed on */
 		bool told; /* its party has been told of another's suspension, and not yet of the end of that */

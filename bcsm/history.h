@@ -18,9 +18,9 @@ struct meeting;
 
 /* Zeroed, it is empty. */
 struct history {
-	struct meeting *last;	    /* which trigger was met with which number; shared between copies */
+	struct meeting *last;	   /* which trigger was met with which number; shared between copies */
 	dp_set met[TRIGGER_MODES]; /* where any was */
-	uint8_t redirections;	    /* how often services have sent the call on to another attempt */
+	uint8_t redirections;	   /* how often services have sent the call on to another attempt */
 };
 
 struct history history_copy(const struct history *history);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Network suspension, as the other party learns of it. Whoever is told of one is told of its end, and nobody else is. */
+/* Network suspension, as the other party learns of it. Whoever is told of one is told of its end, and nobody else is.
+ */
 #pragma once
 
 #include "bcsm/leg.h"

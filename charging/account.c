@@ -92,7 +92,8 @@ uint64_t account_used(const void *account, uint64_t at)
 	uint64_t used = ((const struct account *)account)->add_ons;
 	const struct network_meter *entry;
 
-	for_each_meter(entry, (const struct account *)account) used = amount_add(used, meter_used(&entry->meter, at));
+	for_each_meter(entry, (const struct account *)account)
+		used = amount_add(used, meter_used(&entry->meter, at));
 	return used;
 }
 
@@ -104,8 +105,7 @@ static struct network_meter *meter_for(struct charged_leg *charged, const struct
 	struct network_meter *entry;
 	size_t networks = 0;
 
-	for_each_meter(entry, charged->account)
-	{
+	for_each_meter(entry, charged->account) {
 		if (entry->network.length == network->length &&
 		    !memcmp(entry->network.data, network->data, network->length))
 			return entry;
@@ -318,8 +318,7 @@ static void start_or_stop(struct charged_leg *charged, const ChargingMessageType
 	uint64_t now = runtime_now(runtime_of(charged));
 	struct network_meter *entry;
 
-	for_each_meter(entry, charged->account)
-	{
+	for_each_meter(entry, charged->account) {
 		if (!entry->network.length || !message_concerns(message, &entry->network))
 			continue;
 		entry->awaits_start = message->present == MESSAGE(stop);
@@ -390,8 +389,7 @@ void account_start(struct charged_leg *charged)
 
 	if (!charged->account)
 		return;
-	for_each_meter(entry, charged->account)
-	{
+	for_each_meter(entry, charged->account) {
 		if (!entry->awaits_start)
 			meter_start(&entry->meter, runtime_now(runtime_of(charged)));
 	}
@@ -415,8 +413,7 @@ void account_stop(struct charged_leg *charged)
 
 	if (!charged->account)
 		return;
-	for_each_meter(entry, charged->account)
-	{
+	for_each_meter(entry, charged->account) {
 		if (charged->is_attempting && !leg_was_answered(leg))
 			meter_fail(&entry->meter, now);
 		meter_stop(&entry->meter, now);

@@ -40,8 +40,8 @@ struct charged_leg {
 	uint8_t fresh;		/* enum fresh */
 	bool is_attempting;	/* its party has been called, and the leg has not ended since */
 	bool is_stand_in;	/* a future leg that holds what the SCF has named no leg for */
-	bool awaits_start;     /* a tariff has come in on it that the answer does not start */
-	bool is_charging;      /* between the events startCharging and stopCharging */
+	bool awaits_start;	/* a tariff has come in on it that the answer does not start */
+	bool is_charging;	/* between the events startCharging and stopCharging */
 };
 
 static inline struct leg *leg_of(const struct charged_leg *charged)

@@ -41,8 +41,7 @@ void connection_placed(struct payer *payer, struct leg *leg)
 	const struct leg *numbered = determination == SSFDetermination_calledInNumber ? leg_of(payer->charged) : leg;
 
 	if (connection && determination != SSFDetermination_noDetermination)
-		connection->has_our_tariff =
-			determine_tariff(connection, attempt_called(&numbered->attempt).digits);
+		connection->has_our_tariff = determine_tariff(connection, attempt_called(&numbered->attempt).digits);
 }
 
 void connection_free(struct charged_leg *charged)

@@ -37,8 +37,7 @@ static const struct watch *watch_for(const struct charged_leg *charged, EventTyp
 {
 	const struct watch *watch, *next_best = NULL;
 
-	for_each_watch(watch, charged)
-	{
+	for_each_watch(watch, charged) {
 		if (watch->type == type)
 			return watch;
 		if (type == EventTypeTariff_chargingAcknowledgeTimerExpired &&
@@ -90,8 +89,7 @@ enum watching event_report_opaque(struct charged_leg *charged, struct octets oct
 	enum watching strongest = UNWATCHED;
 	const struct watch *watch;
 
-	for_each_watch(watch, charged)
-	{
+	for_each_watch(watch, charged) {
 		if (watch->type != OPAQUE)
 			continue;
 		notify_scf(watch, argument);
@@ -107,8 +105,7 @@ enum relationship events_need(const struct charged_leg *charged)
 {
 	const struct watch *watch;
 
-	for_each_watch(watch, charged)
-	{
+	for_each_watch(watch, charged) {
 		if (watching(watch) == INTERCEPTED)
 			return RELATIONSHIP_CONTROL;
 	}

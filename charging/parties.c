@@ -42,8 +42,8 @@ void parties_warn(struct leg *supervised, WarningDirection_t direction)
 {
 	struct leg *caller = caller_of(supervised), *leg;
 
-	if (direction != WarningDirection_calledParty || (!caller->is_calling && segment_lone_leg(caller->segment) &&
-							  caller == supervised))
+	if (direction != WarningDirection_calledParty ||
+	    (!caller->is_calling && segment_lone_leg(caller->segment) && caller == supervised))
 		warn(caller);
 	if (direction == WarningDirection_callingParty)
 		return;

@@ -73,8 +73,7 @@ struct network_tariff *payer_tariff(struct payer *payer, const NetworkIdentifica
 {
 	struct network_tariff *unused = NULL;
 
-	for_each_tariff(tariff, payer)
-	{
+	for_each_tariff(tariff, payer) {
 		if (tariff->state && network_equal(&tariff->network, network))
 			return tariff;
 		if (!tariff->state && !unused)
@@ -231,8 +230,7 @@ static uint8_t note_tariff(struct payer *payer, const ChargingMessageType_t *crg
 static void note_start_or_stop(struct payer *payer, const ChargingMessageType_t *message, enum source source,
 			       const struct connection *connection, enum tariff_state state)
 {
-	for_each_tariff(tariff, payer)
-	{
+	for_each_tariff(tariff, payer) {
 		if (tariff->state && tariff->source == source && tariff->connection == connection &&
 		    message_concerns(message, &tariff->network))
 			tariff->state = state;
@@ -287,8 +285,7 @@ void payer_forget_connection(struct payer *payer, const struct connection *conne
 		awaited->connection = NULL;
 		awaited->is_charge = false;
 	}
-	for_each_tariff(tariff, payer)
-	{
+	for_each_tariff(tariff, payer) {
 		if (tariff->connection != connection)
 			continue;
 		tariff->connection = NULL;
@@ -306,8 +303,7 @@ static void send_owed(struct payer *payer, enum tariff_state owed, bool starts_f
 	NetworkOperators_t networks = { .list.array = list };
 	ChargingMessageType_t message;
 
-	for_each_tariff(tariff, payer)
-	{
+	for_each_tariff(tariff, payer) {
 		if (tariff->state != owed ||
 		    (owed == TARIFF_OWED_START && !(starts_for_scf && tariff->source == FROM_SCF) &&
 		     !payer_is_established(payer, tariff->connection)))

@@ -37,7 +37,8 @@ static void offered(struct sigcon *sigcon, struct port *port, const struct call_
 	if (!called)
 		return;
 	if (calling->half->call->is_overlap)
-		called->attempt.dialling = (struct dialling){ NULL, DIALLING_OPEN, cph->runtime->settings.number_length };
+		called->attempt.dialling =
+			(struct dialling){ NULL, DIALLING_OPEN, cph->runtime->settings.number_length };
 	leg_process(called, EV_DONE, NULL);
 }
 
@@ -203,7 +204,7 @@ static void cleared(struct leg *leg)
 	bool takes_partner = partner && !outlives(partner, leg);
 	uint8_t cause = leg->attempt.cause;
 
-	leg_csa(leg)->left_unreported = !leg->bcsm.is_reported;
+	leg_csa(leg)->left_unreported = !leg->bcsm.is_reported && !leg->attempt.is_end_reported;
 	leg_drop(leg, cause);
 	if (takes_partner)
 		leg_drop(partner, cause);

@@ -11,7 +11,9 @@
 
 bool cph_init(struct cph *cph, struct runtime *runtime, struct inap *inap, const struct service *const *services)
 {
-	*cph = (struct cph){ .runtime = runtime, .inap = inap, .half_call_user = &cph_half_call_user, .services = services };
+	*cph = (struct cph){
+		.runtime = runtime, .inap = inap, .half_call_user = &cph_half_call_user, .services = services
+	};
 	sigcon_init(&cph->sigcon, runtime, &cph_sigcon_user);
 	INIT_LLIST_HEAD(&cph->csas);
 	INIT_LLIST_HEAD(&cph->touched);
@@ -48,8 +50,7 @@ static struct segment *stranded_segment(const struct csa *csa)
 	for_each_segment(segment, csa) {
 		const struct leg *leg = segment_lone_leg(segment);
 
-		if ((leg && !leg->stands_alone && !leg_is_waiting(leg)) ||
-		    segment_leads_nowhere(segment))
+		if ((leg && !leg->stands_alone && !leg_is_waiting(leg)) || segment_leads_nowhere(segment))
 			return segment;
 	}
 	return NULL;

@@ -173,15 +173,18 @@ void segment_instructed(struct segment *segment, struct leg *leg)
 	limit_asking_legs(segment, --segment->outstanding);
 }
 
+/* A leg that has ended goes first, so that no other starts anything in a call that is about to be cleared. */
 static struct leg *next_to_resume(const struct segment *segment)
 {
-	struct leg *leg;
+	struct leg *leg, *first = NULL;
 
 	for_each_leg(leg, segment) {
-		if (leg->state == LEG_RESUMING)
+		if (leg->state == LEG_RESUMING && leg_has_ended(leg))
 			return leg;
+		if (leg->state == LEG_RESUMING && !first)
+			first = leg;
 	}
-	return NULL;
+	return first;
 }
 
 /* A leg that resumes may wait again at once, or take others with it, so all are let go before the first goes on. */

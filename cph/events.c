@@ -33,8 +33,8 @@ static EventSpecificInformationBCSM_t *specific_information(const struct leg *le
 	cause_encode(leg->attempt.cause, report->cause_octets);
 	*cause = inap_string((struct octets){ report->cause_octets, sizeof(report->cause_octets) });
 	if (mid_call)
-		mid_call->iNServiceControlCode = inap_string(
-			(struct octets){ report->digits, generic_digits_encode(code, report->digits) });
+		mid_call->iNServiceControlCode =
+			inap_string((struct octets){ report->digits, generic_digits_encode(code, report->digits) });
 
 	switch (dp) {
 	case DP_COLLECTED_INFO:

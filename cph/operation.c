@@ -270,7 +270,7 @@ static bool serve(struct op *op, const struct op_handler *handler)
 		return false;
 	if (!(op->states & (op->csa ? IN_ANY_CALL : IN_IDLE)))
 		return op_refuse(op, ERR_unexpectedComponentSequence,
-			  op->csa ? "it does not belong in a call's dialogue" : "the dialogue has no call");
+				 op->csa ? "it does not belong in a call's dialogue" : "the dialogue has no call");
 	if (!handler->serve(op))
 		return false;
 	if (op->segment && !op->has_set_tssf)

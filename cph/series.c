@@ -5,7 +5,7 @@
 #include "cph/segment.h"
 
 /* A service that each mid-call event triggers anew could otherwise add halves for as long as the call lasts. */
-#define MAX_HALVES 200
+#define MAX_DEPTH 32
 
 /* Making a half */
 
@@ -80,6 +80,7 @@ static void carry_link_only(struct leg *leg)
 	attempt.history = history_copy(&leg->attempt.history);
 	attempt.made_for = leg->attempt.made_for;
 	attempt.suspension = leg->attempt.suspension;
+	attempt.is_end_reported = leg->bcsm.is_reported;
 	leg->attempt.info = (struct call_info){ 0 };
 	if (leg->is_calling || leg_was_answered(leg))
 		attempt.state = ATTEMPT_OFFERED;
@@ -120,14 +121,15 @@ static void mirror(struct leg *link, const struct leg *leg)
 	const struct attempt *partner = &leg->partner->attempt;
 	struct attempt *attempt = &link->attempt;
 	bool is_answered = leg_was_answered(leg) && leg->attempt.echo != EV_ANSWER;
-	bool is_newer_beyond = partner->link == LINK_TO_NEWER_HALF && pic_half(leg->partner->bcsm.pic) == link->half->side;
+	bool is_newer_beyond =
+		partner->link == LINK_TO_NEWER_HALF && pic_half(leg->partner->bcsm.pic) == link->half->side;
 
 	attempt->link = is_newer_beyond ? LINK_TO_NEWER_HALF : LINK_TO_OLDER_HALF;
 	attempt->suspension.own = leg->attempt.suspension.told;
 	attempt->suspension.told = leg->attempt.suspension.own;
 	attempt->placed_at = partner->placed_at;
-	attempt->state = link->is_calling || is_answered || attempt_was_placed(partner) ? ATTEMPT_OFFERED
-											: ATTEMPT_DELEGATED;
+	attempt->state =
+		link->is_calling || is_answered || attempt_was_placed(partner) ? ATTEMPT_OFFERED : ATTEMPT_DELEGATED;
 	if (is_answered && attempt_was_answered(partner))
 		attempt->talk = partner->talk;
 	if (is_answered)
@@ -146,7 +148,7 @@ struct leg *series_insert_half(struct leg *leg)
 	struct csa *csa = leg_csa(leg);
 	const struct leg *model = leg->is_calling ? leg->partner : leg;
 	enum half side = pic_half(leg->bcsm.pic);
-	struct port *port = csa->half.call->halves < MAX_HALVES ? port_link(csa->half.sigcon) : NULL;
+	struct port *port = csa->depth < MAX_DEPTH ? port_link(csa->half.sigcon) : NULL;
 	struct leg *calling, *called, *successor, *link;
 
 	if (!port)
@@ -161,6 +163,7 @@ struct leg *series_insert_half(struct leg *leg)
 		port_release(port, CAUSE_CONGESTION);
 		return NULL;
 	}
+	leg_csa(link)->depth = csa->depth + 1;
 	leg_csa(link)->reach = side == csa->half.side ? csa->reach : MEETS_THOSE_OF_NUMBER;
 	calling->port = NULL;
 	leg_take_port(link, port->twin);

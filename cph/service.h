@@ -96,7 +96,8 @@ struct service {
 	/* The detection points at which there is any active trigger. */
 	dp_set (*trigger_points)(const void *state);
 	/* Gives the best active match of each mode. `hits` starts zeroed. */
-	void (*find_triggers)(const void *state, const struct trigger_query *query, struct trigger_hit hits[TRIGGER_MODES]);
+	void (*find_triggers)(const void *state, const struct trigger_query *query,
+			      struct trigger_hit hits[TRIGGER_MODES]);
 	/*
 	 * A trigger is about to be acted on; leg->bcsm.dp is where. What the service puts into the argument must last
 	 * until the end of the step.

@@ -4,6 +4,7 @@
 #include "base/text.h"
 
 #define MAX_GROUP 256
+#define MAX_CIRCLES (8 * MAX_GROUP)
 
 /* A segment, less the leg that has left it for a resource; or else that leg. */
 struct circle {
@@ -13,7 +14,7 @@ struct circle {
 
 /* Circles that are linked, and the parties in them. */
 struct group {
-	struct circle circles[MAX_GROUP];
+	struct circle circles[MAX_CIRCLES];
 	size_t circle_count;
 	struct port *parties[MAX_GROUP];
 	size_t party_count;
@@ -40,7 +41,7 @@ static void add_circle(struct group *group, struct circle circle)
 		if (same_circle(group->circles[i], circle))
 			return;
 	}
-	if (group->circle_count < MAX_GROUP)
+	if (group->circle_count < MAX_CIRCLES)
 		group->circles[group->circle_count++] = circle;
 }
 

@@ -12,8 +12,8 @@ enum default_handling {
 
 struct trigger_query {
 	enum dp dp;
-	const char *called;  /* digits; the subscriber in a terminating half */
-	const char *calling; /* digits, or ""; the subscriber in an originating half */
+	const char *called;		    /* digits; the subscriber in a terminating half */
+	const char *calling;		    /* digits, or ""; the subscriber in an originating half */
 	bool only_by_number[TRIGGER_MODES]; /* a trigger must name some of the called number */
 };
 

@@ -151,7 +151,8 @@ static enum room room_for_service(struct leg *leg)
 	relationship = dialogue_is_open(dialogue) ? csa_relationship(csa) : RELATIONSHIP_NONE;
 	if (relationship == RELATIONSHIP_CONTROL ? has_single_point : leg->segment->outstanding)
 		return NO_ROOM;
-	/* With the other party gone a further half would serve nobody, and each one's release would trigger the next. */
+	/* With the other party gone a further half would serve nobody, and each one's release would trigger the next.
+	 */
 	if (leg_has_ended(leg->partner))
 		return relationship ? NO_ROOM : THIS_HALF;
 	return relationship || (dialogue && dialogue->tc.has_more_components) || holds_leftovers(leg) ? FURTHER_HALF

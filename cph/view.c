@@ -72,7 +72,8 @@ bool view_allows(const struct segment *segment, enum view_role role)
 	if (permission == NO || permission == YES)
 		return permission == YES;
 	for_each_leg(leg, segment) {
-		if (leg_is_pending(leg) && (!leg_is_waiting(leg) || leg->port || (permission == FAILED && !leg_has_ended(leg))))
+		if (leg_is_pending(leg) &&
+		    (!leg_is_waiting(leg) || leg->port || (permission == FAILED && !leg_has_ended(leg))))
 			return false;
 	}
 	return true;

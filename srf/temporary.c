@@ -97,7 +97,9 @@ static bool describe_call(struct call_info *info, const struct leg *party, const
 static struct port *call_own_peripheral(const struct csa *csa, const struct call_info *info)
 {
 	struct port *port = port_link(&csa->cph->sigcon);
-	struct leg *calling = port ? half_call_new(csa->cph, csa->half.call, HALF_O, port->twin, &(struct attempt){ .info = *info }) : NULL;
+	struct leg *calling =
+		port ? half_call_new(csa->cph, csa->half.call, HALF_O, port->twin, &(struct attempt){ .info = *info })
+		     : NULL;
 
 	if (calling)
 		role_take_call(calling);

@@ -154,15 +154,9 @@ static bool run_sync(const struct request *request)
 }
 
 static const struct control controls[] = {
-	{ "Reset", "", run_reset },
-	{ "SetTrigger", NULL, run_set_trigger },
-	{ "Set", NULL, run_set },
-	{ "Get", "name", run_get },
-	{ "GetCounter", "name", run_get_counter },
-	{ "Advance", "ms", run_advance },
-	{ "Age", "ms", run_age },
-	{ "SetClock", "time", run_set_clock },
-	{ "Sync", "", run_sync },
+	{ "Reset", "", run_reset }, { "SetTrigger", NULL, run_set_trigger },   { "Set", NULL, run_set },
+	{ "Get", "name", run_get }, { "GetCounter", "name", run_get_counter }, { "Advance", "ms", run_advance },
+	{ "Age", "ms", run_age },   { "SetClock", "time", run_set_clock },     { "Sync", "", run_sync },
 };
 
 const struct control *control_find(const char *name)

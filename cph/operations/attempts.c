@@ -36,8 +36,9 @@ static bool take_destinations(struct op *op, struct call_info *info, const Desti
 static bool present_as_caller(struct call_info *info)
 {
 	static const enum call_param of_earlier_call[] = {
-		CALL_CATEGORY,		 CALL_LOCATION,	      CALL_ORIGINAL_CALLED, CALL_REDIRECTING, CALL_REDIRECTION,
-		CALL_ADDITIONAL_CALLING, CALL_GENERIC_NUMBER, CALL_CHARGE_NUMBER,   CALL_DISPLAY,     CALL_ALERTING_PATTERN,
+		CALL_CATEGORY,	  CALL_LOCATION,	   CALL_ORIGINAL_CALLED, CALL_REDIRECTING,
+		CALL_REDIRECTION, CALL_ADDITIONAL_CALLING, CALL_GENERIC_NUMBER,	 CALL_CHARGE_NUMBER,
+		CALL_DISPLAY,	  CALL_ALERTING_PATTERN,
 	};
 	struct number own = call_info_number(info, CALL_CALLED);
 
@@ -225,8 +226,7 @@ bool serve_collect_information(struct op *op)
 
 	if (!segment)
 		return false;
-	if (!calling || !calling->is_calling || !leg || leg->partner != calling ||
-	    pic_half(leg->bcsm.pic) != HALF_O)
+	if (!calling || !calling->is_calling || !leg || leg->partner != calling || pic_half(leg->bcsm.pic) != HALF_O)
 		return op_refuse(op, ERR_unexpectedComponentSequence, "there is no originating attempt to dial for");
 	if (!((leg_armed(calling) | leg_armed(leg)) & (BIT(DP_COLLECTED_INFO) | BIT(DP_ANALYSED_INFORMATION))))
 		return op_refuse(op, ERR_unexpectedComponentSequence, "no event is armed that would report the digits");

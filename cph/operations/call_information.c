@@ -42,9 +42,12 @@ static RequestedInformationValue_t value_of(const struct leg *leg, long type, ui
 	switch (type) {
 	case RequestedInformationType_callAttemptElapsedTime:
 		return VALUE(callAttemptElapsedTimeValue,
-			     attempt->placed_at < attempt_end ? at_most((attempt_end - attempt->placed_at) / 1000, UINT8_MAX) : 0);
+			     attempt->placed_at < attempt_end
+				     ? at_most((attempt_end - attempt->placed_at) / 1000, UINT8_MAX)
+				     : 0);
 	case RequestedInformationType_callConnectedElapsedTime:
-		return VALUE(callConnectedElapsedTimeValue, at_most(stopwatch_read(&attempt->talk, now) / 100, INT32_MAX));
+		return VALUE(callConnectedElapsedTimeValue,
+			     at_most(stopwatch_read(&attempt->talk, now) / 100, INT32_MAX));
 	case RequestedInformationType_callStopTime:
 		date_and_time_encode(runtime_local_time(runtime), octets);
 		return VALUE(callStopTimeValue, inap_string((struct octets){ octets, DATE_AND_TIME_OCTETS }));

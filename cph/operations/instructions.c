@@ -18,7 +18,8 @@ static bool has_attempt_in_set_up(const struct segment *segment)
 	return false;
 }
 
-/* A call can go on beside a resource, as under music on hold (TS 29.078, 11.11.2.1), but cannot be set up beside one. */
+/* A call can go on beside a resource, as under music on hold (TS 29.078, 11.11.2.1), but cannot be set up beside one.
+ */
 static bool may_instruct(struct op *op, const struct segment *segment)
 {
 	if (segment->resource && (!segment->outstanding || has_attempt_in_set_up(segment) ||

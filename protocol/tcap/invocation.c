@@ -205,7 +205,8 @@ static void receive_malformed(struct tcap_dialogue *dialogue, const struct tcap_
 	tcap_reject(dialogue, component->invoke_id, component->problem, "it is malformed");
 }
 
-/* An operation may rest on the one before, as a Connect on its limit, so none follows a refusal (TS 29.078, 14.1.1.2). */
+/* An operation may rest on the one before, as a Connect on its limit, so none follows a refusal (TS 29.078, 14.1.1.2).
+ */
 void tcap_receive_components(struct tcap_dialogue *dialogue, struct octets components)
 {
 	struct invoke_id_set in_message = { 0 };

@@ -40,7 +40,7 @@ struct tcap_dialogue {
 	struct invoke_id_set serving;  /* the peer's that do */
 	uint8_t *components;	       /* waiting for the next message */
 	uint16_t components_length;
-	bool has_answer; /* among them is a result, error or reject */
+	bool has_answer;	  /* among them is a result, error or reject */
 	bool has_more_components; /* in the message that is being handled, after the present one */
 };
 

@@ -95,7 +95,8 @@ static void set_number_triggers(struct run *run)
 
 static void begin_call(struct run *run)
 {
-	say(run, format("SetupInd ref=%u called=" OTHER_CALLED " calling=" OTHER_CALLER, ++run->disturbance->calls_begun));
+	say(run,
+	    format("SetupInd ref=%u called=" OTHER_CALLED " calling=" OTHER_CALLER, ++run->disturbance->calls_begun));
 }
 
 static void end_call(struct run *run)
@@ -175,9 +176,9 @@ static bool takes_begin(struct run *run, const struct tcap_message *begin)
 	if (trigger.service_key != SERVICE_KEY)
 		monitors = false;
 	scf_write_answer(&writer, begin,
-			 !monitors			   ? SCF_CONTINUE
+			 !monitors			  ? SCF_CONTINUE
 			 : dps[trigger.dp].half == HALF_O ? SCF_WATCH_O
-							   : SCF_WATCH_T,
+							  : SCF_WATCH_T,
 			 FIRST_OWN_ID + state->dialogues_begun, NULL);
 	state->dialogues_begun += monitors;
 	state->dialogues_open += monitors;

@@ -176,9 +176,9 @@ bool scf_read_trigger(struct octets components, struct scf_trigger *trigger)
 	struct octets key, calling, event;
 
 	*trigger = (struct scf_trigger){ 0 };
-	if (!read_initial_dp_field(components, 0, &key) || !ber_integer(key, &trigger->service_key) ||
-	    !read_initial_dp_field(components, 28, &event) || event.length != 1 || event.data[0] >= DP_LIMIT)
+	if (!read_initial_dp_field(components, 0, &key) || !ber_integer(key, &trigger->service_key))
 		return false;
-	trigger->dp = event.data[0];
+	if (read_initial_dp_field(components, 28, &event) && event.length == 1 && event.data[0] < DP_LIMIT)
+		trigger->dp = event.data[0];
 	return !read_initial_dp_field(components, 3, &calling) || number_decode(calling, &trigger->calling);
 }

@@ -32,5 +32,5 @@ struct scf_trigger {
 	struct number calling;
 };
 
-/* False unless the first component is an InitialDP that names its detection point. */
+/* False unless the first component is an InitialDP. What that lacks is left zero. */
 bool scf_read_trigger(struct octets components, struct scf_trigger *trigger);

@@ -113,9 +113,9 @@ static void on_primitive(void *user, UNUSED void *endpoint_user, const struct ss
 	} else if (!strcmp(primitive->name, "ReleaseReq")) {
 		remove_party(walk, party);
 	} else if (!strcmp(primitive->name, "SetupResp")) {
-		if (leg_was_answered(party))
+		if (party->answered)
 			fail_walk(walk, "a leg was answered twice");
-		leg_was_answered(party) = true;
+		party->answered = true;
 	} else if (!strcmp(primitive->name, "TopologyReq")) {
 		party->group = number_of(primitive, "group");
 		party->others = number_of(primitive, "others");
@@ -185,8 +185,8 @@ static void signal_party(struct walk *walk, struct terminal *party)
 		"DataInd usi=01",
 	};
 
-	if (party->ref >> 31 && !leg_was_answered(party) && random_chance(&walk->random, 70)) {
-		leg_was_answered(party) = true;
+	if (party->ref >> 31 && !party->answered && random_chance(&walk->random, 70)) {
+		party->answered = true;
 		say(walk, "SetupConf ref=%u", party->ref);
 	} else if (random_chance(&walk->random, 12)) {
 		hang_up(walk, party);
@@ -205,7 +205,7 @@ static void check_topology(struct walk *walk)
 
 		for (size_t j = 0; party->group && j < walk->party_count; j++)
 			others += j != i && walk->parties[j].group == party->group;
-		if (others != party->others || (others && !leg_was_answered(party)))
+		if (others != party->others || (others && !party->answered))
 			fail_walk(walk, "the legs disagree on who hears whom");
 	}
 }
