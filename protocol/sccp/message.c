@@ -102,6 +102,16 @@ size_t sccp_segment_capacity(const struct sccp_message *message)
 	return UINT8_MAX - 4 - message->called.length - message->calling.length;
 }
 
+size_t sccp_capacity(const struct sccp_message *message)
+{
+	size_t fixed_length = pointer_offset(message, OPTIONS) + sccp_is_extended(message);
+	size_t room = SCCP_MAX_IN_SIGNAL_UNIT - fixed_length - 3 - message->called.length - message->calling.length;
+
+	if (sccp_is_extended(message) && message->segmentation.present)
+		return sccp_segment_capacity(message);
+	return room < SCCP_MAX_DATA ? room : SCCP_MAX_DATA;
+}
+
 static size_t put_segmentation(const struct sccp_segmentation *segmentation, uint8_t *output)
 {
 	const uint8_t octets[] = {

@@ -6,6 +6,8 @@
 
 #define SCCP_MAX_DATA 255
 #define SCCP_MAX_MESSAGE (17 + 2 * SCCP_MAX_PARTY + SCCP_MAX_DATA)
+/* The 272 octets of a signal unit's information field, less the routing label. */
+#define SCCP_MAX_IN_SIGNAL_UNIT 268
 #define SCCP_MAX_HOPS 15
 
 enum sccp_type {
@@ -43,6 +45,8 @@ struct sccp_message {
 const char *sccp_message_decode(struct octets input, struct sccp_message *message);
 /* Returns the length, or 0 if the data does not fit this type of message. */
 size_t sccp_message_encode(const struct sccp_message *message, uint8_t output[SCCP_MAX_MESSAGE]);
+/* The most data with which this message, as it is, fits a signal unit. */
+size_t sccp_capacity(const struct sccp_message *message);
 /* The most data that one segment between these parties can carry. */
 size_t sccp_segment_capacity(const struct sccp_message *message);
 const char *sccp_return_cause_name(uint8_t cause);

@@ -106,6 +106,23 @@ uint8_t sccp_party_ssn(const struct sccp_party *party)
 	return party->octets[0] & HAS_SSN ? party->octets[title_offset(party->octets[0]) - 1] : 0;
 }
 
+bool sccp_party_routes_on_ssn(const struct sccp_party *party)
+{
+	return party->octets[0] & ROUTE_ON_SSN;
+}
+
+struct sccp_party sccp_party_with_ssn(const struct sccp_party *party, uint8_t ssn)
+{
+	size_t old_title = title_offset(party->octets[0]), title = title_offset(party->octets[0] | HAS_SSN);
+	struct sccp_party changed = *party;
+
+	memcpy(changed.octets + title, party->octets + old_title, party->length - old_title);
+	changed.length += title - old_title;
+	changed.octets[0] |= HAS_SSN;
+	changed.octets[title - 1] = ssn;
+	return changed;
+}
+
 bool sccp_point_code_from_text(const char *text, int64_t *point_code)
 {
 	static const int widths[] = { 3, 8, 3 };

@@ -39,6 +39,9 @@ bool sccp_party_equal(const struct sccp_party *a, const struct sccp_party *b);
 int sccp_party_point_code(const struct sccp_party *party);
 /* 0 if it has none. */
 uint8_t sccp_party_ssn(const struct sccp_party *party);
+bool sccp_party_routes_on_ssn(const struct sccp_party *party);
+/* The same address for another subsystem. One that had no SSN must have room for it, as any made from text has. */
+struct sccp_party sccp_party_with_ssn(const struct sccp_party *party, uint8_t ssn);
 
 /* In decimal, or in the 3-8-3 notation of Q.708. */
 bool sccp_point_code_from_text(const char *text, int64_t *point_code);

@@ -4,10 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A management message is a format, the affected SSN and point code, and a multiplicity (Q.713, 5.3). */
-#define SCMG_OCTETS 5
-#define SCMG_SSA 0x01
-#define SCMG_SST 0x03
+#include "protocol/sccp/scmg.h"
 
 struct reassembly {
 	struct hash_node by_key;
@@ -23,16 +20,32 @@ struct reassembly {
 
 void sclc_init(struct sclc *sclc, const struct sclc_user *callbacks, void *user)
 {
-	*sclc = (struct sclc){ .reassembly_ms = 10000, .max_reassemblies = 1000, .callbacks = callbacks, .user = user };
+	*sclc = (struct sclc){
+		.reassembly_ms = 10000, .max_reassemblies = 1000, .test_ms = 10000, .callbacks = callbacks, .user = user
+	};
 	INIT_LLIST_HEAD(&sclc->all_reassemblies);
 	timers_init(&sclc->timers);
 }
 
-static bool transfer(struct sclc *sclc, struct sclc_label to, const struct sccp_message *message)
+/*
+ * An address that is routed on its SSN names the node itself (Q.714, 2.2), whichever node has passed the message on.
+ * That a point code of 0, or one without a route, is passed over is ours: peers on a direct link often get it wrong.
+ */
+static uint32_t destination(const struct sclc *sclc, struct sclc_label to, const struct sccp_party *called)
+{
+	int own = sccp_party_routes_on_ssn(called) ? sccp_party_point_code(called) : -1;
+
+	if (own <= 0 || (uint32_t)own == to.point_code || !sclc->callbacks->knows_route)
+		return to.point_code;
+	return sclc->callbacks->knows_route(sclc->user, own) ? (uint32_t)own : to.point_code;
+}
+
+bool sclc_transfer(struct sclc *sclc, struct sclc_label to, const struct sccp_message *message)
 {
 	uint8_t octets[SCCP_MAX_MESSAGE];
 	size_t length = sccp_message_encode(message, octets);
 
+	to.point_code = destination(sclc, to, &message->called);
 	return length && sclc->callbacks->transfer(sclc->user, to, (struct octets){ octets, length });
 }
 
@@ -56,7 +69,7 @@ static bool send_segments(struct sclc *sclc, struct sclc_label to, const struct 
 	for (; count; count--) {
 		segment.data = (struct octets){ rest.data, (rest.length + count - 1) / count };
 		segment.segmentation.remaining = count - 1;
-		if (!transfer(sclc, to, &segment))
+		if (!sclc_transfer(sclc, to, &segment))
 			return false;
 		rest = (struct octets){ rest.data + segment.data.length, rest.length - segment.data.length };
 		segment.segmentation.first = false;
@@ -65,12 +78,18 @@ static bool send_segments(struct sclc *sclc, struct sclc_label to, const struct 
 	return true;
 }
 
-bool sclc_send(struct sclc *sclc, struct sclc_label to, const struct sccp_message *message)
+bool sclc_may_send(const struct sclc *sclc, struct sclc_label to, const struct sccp_party *called)
 {
-	return message->data.length <= SCCP_MAX_DATA ? transfer(sclc, to, message) : send_segments(sclc, to, message);
+	return !sclc->prohibited_count || !scmg_is_prohibited(sclc, destination(sclc, to, called), called);
 }
 
-/* Q.714, 4.2 */
+bool sclc_send(struct sclc *sclc, struct sclc_label to, const struct sccp_message *message)
+{
+	return message->data.length <= sccp_capacity(message) ? sclc_transfer(sclc, to, message)
+							      : send_segments(sclc, to, message);
+}
+
+/* Q.714, 4.2. What came over IP may be too long for a signal unit, and goes back without its end. */
 static void give_back(struct sclc *sclc, struct sclc_label from, const struct sccp_message *message, uint8_t cause)
 {
 	struct sccp_message returned = *message;
@@ -81,7 +100,9 @@ static void give_back(struct sclc *sclc, struct sclc_label from, const struct sc
 	returned.return_cause = cause;
 	returned.called = message->calling;
 	returned.calling = message->called;
-	transfer(sclc, from, &returned);
+	if (returned.data.length > sccp_capacity(&returned))
+		returned.data.length = sccp_capacity(&returned);
+	sclc_transfer(sclc, from, &returned);
 }
 
 static void reassembly_unlink(struct reassembly *reassembly)
@@ -115,6 +136,7 @@ void sclc_clear(struct sclc *sclc)
 		free(reassembly);
 	}
 	hash_clear(&sclc->reassemblies);
+	scmg_clear(sclc);
 }
 
 /* Segments belong together if their origin, calling address and reference are the same. */
@@ -202,28 +224,9 @@ static void receive_segment(struct sclc *sclc, struct sclc_label from, const str
 		sclc->callbacks->deliver(sclc->user, from, segment);
 }
 
-static bool serves(const struct sclc *sclc, uint8_t ssn)
+bool sclc_serves(const struct sclc *sclc, uint8_t ssn)
 {
-	return !sclc->ssn || ssn == sclc->ssn;
-}
-
-/* Q.714, 5.3.4: a test of a subsystem that is there gets "allowed"; any other gets no answer. */
-static void receive_management(struct sclc *sclc, struct sclc_label from, const struct sccp_message *message)
-{
-	uint8_t data[SCMG_OCTETS];
-	const struct sccp_message answer = {
-		.type = SCCP_UDT, .called = message->calling, .calling = message->called, .data = { data, sizeof(data) }
-	};
-
-	if (message->data.length < SCMG_OCTETS) {
-		sclc->callbacks->dropped(sclc->user, from, SCLC_MALFORMED, "a management message is cut short");
-		return;
-	}
-	memcpy(data, message->data.data, sizeof(data));
-	if (data[0] != SCMG_SST || !(data[1] == SCCP_SSN_MANAGEMENT || serves(sclc, data[1])))
-		return;
-	data[0] = SCMG_SSA;
-	transfer(sclc, from, &answer);
+	return !sclc->ssn || ssn == sclc->ssn || sclc->further_ssns[ssn];
 }
 
 void sclc_receive(struct sclc *sclc, struct sclc_label from, struct octets message)
@@ -239,10 +242,12 @@ void sclc_receive(struct sclc *sclc, struct sclc_label from, struct octets messa
 	ssn = sccp_party_ssn(&decoded.called);
 	if (ssn == SCCP_SSN_MANAGEMENT) {
 		if (!sccp_is_returned(&decoded))
-			receive_management(sclc, from, &decoded);
-	} else if (ssn && !serves(sclc, ssn)) {
+			scmg_receive(sclc, from, &decoded);
+	} else if (ssn && !sclc_serves(sclc, ssn)) {
 		sclc->callbacks->dropped(sclc->user, from, SCLC_UNEQUIPPED, "it is for another subsystem");
 		give_back(sclc, from, &decoded, SCCP_UNEQUIPPED_USER);
+		if (!decoded.segmentation.present || decoded.segmentation.first)
+			scmg_report_absent(sclc, from, ssn);
 	} else if (decoded.segmentation.present && !sccp_is_returned(&decoded)) {
 		receive_segment(sclc, from, &decoded);
 	} else if (!decoded.segmentation.present || decoded.segmentation.first) {

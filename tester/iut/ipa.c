@@ -161,7 +161,7 @@ static bool shake_hands(struct ipa *ipa, const char *address, int64_t timeout_ms
 struct transport *ipa_open(const struct options *options, const char *address, struct transport_user user,
 			   struct ssf_error *error)
 {
-	static const struct sclc_user sccp_user = { transfer, deliver, dropped };
+	static const struct sclc_user sccp_user = { .transfer = transfer, .deliver = deliver, .dropped = dropped };
 	struct ipa *ipa;
 
 	if (strlen(options->unit_name) > MAX_UNIT_NAME) {

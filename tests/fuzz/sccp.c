@@ -11,7 +11,7 @@ static bool transfer(UNUSED void *user, UNUSED struct sclc_label to, struct octe
 {
 	struct sccp_message message;
 
-	MUST(!sccp_message_decode(octets, &message));
+	MUST(octets.length <= SCCP_MAX_IN_SIGNAL_UNIT && !sccp_message_decode(octets, &message));
 	return true;
 }
 
@@ -51,7 +51,7 @@ static void check_round_trip(struct octets input)
 
 void fuzz_sccp(struct octets input)
 {
-	static const struct sclc_user callbacks = { transfer, deliver, dropped };
+	static const struct sclc_user callbacks = { .transfer = transfer, .deliver = deliver, .dropped = dropped };
 	uint64_t now_ms = 0;
 	struct sclc sclc;
 
@@ -73,6 +73,7 @@ void fuzz_sccp(struct octets input)
 		MUST(sclc.reassemblies.count <= MAX_REASSEMBLIES);
 		sclc_set_time(&sclc, now_ms += 500);
 	}
+	sclc_resume(&sclc, 0, SCCP_MAX_POINT_CODE);
 	sclc_set_time(&sclc, now_ms + sclc.reassembly_ms);
 	MUST(!sclc.reassemblies.count && sclc_next_deadline(&sclc) == UINT64_MAX);
 	sclc_clear(&sclc);

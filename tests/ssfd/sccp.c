@@ -150,15 +150,17 @@ static void malformed_messages_are_refused(void)
 struct end {
 	struct sclc sclc;
 	char sent[20][2 * SCCP_MAX_MESSAGE + 1];
+	uint32_t sent_to;
 	size_t sent_count, delivered_count, drops;
 	struct sccp_message delivered;
 	uint8_t data[4096];
 };
 
-static bool transfer(void *user, struct sclc_label to UNUSED, struct octets message)
+static bool transfer(void *user, struct sclc_label to, struct octets message)
 {
 	struct end *end = user;
 
+	end->sent_to = to.point_code;
 	text_from_octets(message, end->sent[end->sent_count++ % ARRAY_SIZE(end->sent)], sizeof(end->sent[0]));
 	return true;
 }
@@ -177,18 +179,26 @@ static void dropped(void *user, struct sclc_label from UNUSED, enum sclc_drop ki
 	((struct end *)user)->drops++;
 }
 
+static bool knows_route(void *user UNUSED, uint32_t point_code)
+{
+	return point_code < 100;
+}
+
 static struct end a, b;
 static uint8_t pattern[4096];
 
 static void begin(void)
 {
-	static const struct sclc_user callbacks = { transfer, deliver, dropped };
+	static const struct sclc_user callbacks = {
+		.transfer = transfer, .deliver = deliver, .dropped = dropped, .knows_route = knows_route
+	};
 
 	if (b.sclc.callbacks)
 		sclc_clear(&b.sclc);
 	a = b = (struct end){ 0 };
 	sclc_init(&a.sclc, &callbacks, &a);
 	sclc_init(&b.sclc, &callbacks, &b);
+	b.sclc.point_code = 1;
 	b.sclc.ssn = 241;
 	for (size_t i = 0; i < sizeof(pattern); i++)
 		pattern[i] = i % 251;
@@ -209,15 +219,16 @@ static void b_gets(const char *message)
 	sclc_receive(&b.sclc, (struct sclc_label){ 2, 0 }, octets(message));
 }
 
+/* Of the 268 octets in a signal unit, a UDT between these addresses takes 16 for itself, and a segment 25. */
 static void every_length_arrives_whole(void)
 {
 	for (size_t length = 1; length <= 16 * 243; length++) {
 		begin();
 		CHECK(a_sends(length));
-		CHECK(a.sent_count == (length <= 255 ? 1 : (length + 242) / 243));
-		CHECK(!strncmp(a.sent[0], length <= 255 ? "0980" : "1181", 4));
+		CHECK(a.sent_count == (length <= 252 ? 1 : (length + 242) / 243));
+		CHECK(!strncmp(a.sent[0], length <= 252 ? "0980" : "1181", 4));
 		for (size_t i = 0; i < a.sent_count; i++) {
-			CHECK(!i || (!strncmp(a.sent[i], "1101", 4) && strlen(a.sent[i]) / 2 <= 268));
+			CHECK(strlen(a.sent[i]) / 2 <= 268 && (!i || !strncmp(a.sent[i], "1101", 4)));
 			b_gets(a.sent[i]);
 		}
 		CHECK(b.delivered_count == 1 && b.delivered.data.length == length && !memcmp(b.data, pattern, length));
@@ -284,14 +295,120 @@ static void only_our_subsystem_passes_its_test(void)
 	CHECK(b.sent_count == 1 && !b.delivered_count);
 }
 
-static void another_subsystem_is_unequipped(void)
+#define MANAGEMENT_FROM_US "090003070b0443020001044301000105"
+#define MANAGEMENT_TO_US "090003070b0443010001044302000105"
+
+static void an_absent_subsystem_is_unequipped_and_prohibited(void)
 {
 	begin();
 	b_gets("090103070b0443010006" THEM "01ab");
-	CHECK(b.drops == 1 && !b.sent_count);
+	CHECK(b.drops == 1 && b.sent_count == 1);
+	CHECK_TEXT(b.sent[0], MANAGEMENT_FROM_US "0206010000");
 	b_gets("098103070b0443010006" THEM "01ab");
-	CHECK_TEXT(b.sent[0], "0a0403070b" THEM "044301000601ab");
+	CHECK_TEXT(b.sent[1], "0a0403070b" THEM "044301000601ab");
 	CHECK(!b.delivered_count);
+}
+
+static void further_subsystems_are_served_and_pass_their_test(void)
+{
+	begin();
+	b.sclc.further_ssns[6] = true;
+	b_gets("090103070b0443010006" THEM "01ab");
+	CHECK(b.delivered_count == 1 && !b.sent_count);
+	b_gets(MANAGEMENT_TO_US "0306010000");
+	CHECK_TEXT(b.sent[0], MANAGEMENT_FROM_US "0106010000");
+}
+
+static void long_addresses_count_against_the_signal_unit(void)
+{
+	struct sccp_message message = { .type = SCCP_UDT, .data = { pattern, 268 - 8 - 2 * 11 } };
+	char returnable[600] = "098103070b0443010006" THEM "ff";
+
+	begin();
+	CHECK(sccp_party_from_text("gt=493012345678,ssn=241", &message.called, NULL) && message.called.length == 11);
+	message.calling = message.called;
+	sclc_send(&a.sclc, (struct sclc_label){ 1, 0 }, &message);
+	CHECK(a.sent_count == 1 && strlen(a.sent[0]) / 2 == 268);
+	message.data.length++;
+	sclc_send(&a.sclc, (struct sclc_label){ 1, 0 }, &message);
+	CHECK(a.sent_count == 3 && !strncmp(a.sent[1], "11", 2));
+	memset(returnable + strlen(returnable), '7', 2 * 255);
+	b_gets(returnable);
+	CHECK(!strncmp(b.sent[0], "0a04", 4) && strlen(b.sent[0]) / 2 == 268);
+}
+
+/* The label has point code 2, where the message that is answered came from. No route leads to 500. */
+static void an_answer_goes_to_the_point_code_of_an_address_that_is_routed_on_ssn(void)
+{
+	static const struct {
+		const char *calling;
+		uint32_t answered;
+	} rows[] = {
+		{ "pc=5,ssn=241", 5 },	     { "pc=5,ssn=241,gt=49,route=ssn", 5 },
+		{ "pc=5,ssn=241,gt=49", 2 }, { "ssn=241", 2 },
+		{ "pc=500,ssn=241", 2 },
+	};
+	struct sccp_message message = { .type = SCCP_UDT, .return_on_error = true, .data = { pattern, 1 } };
+
+	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
+		begin();
+		CHECK(sccp_party_from_text(rows[i].calling, &message.called, NULL));
+		message.calling = sccp_party_of(1, 241);
+		sclc_send(&b.sclc, (struct sclc_label){ 2, 0 }, &message);
+		CHECK(b.sent_to == rows[i].answered);
+	}
+}
+
+static bool b_may_send_to(const char *address)
+{
+	struct sccp_party called;
+
+	CHECK(sccp_party_from_text(address, &called, NULL));
+	return sclc_may_send(&b.sclc, (struct sclc_label){ 2, 0 }, &called);
+}
+
+static void a_prohibited_subsystem_is_tested_until_it_is_allowed(void)
+{
+	begin();
+	b_gets(MANAGEMENT_TO_US "02f1020000");
+	b_gets(MANAGEMENT_TO_US "02f1020000");
+	CHECK(!b_may_send_to("ssn=241") && !b_may_send_to("pc=2,ssn=241"));
+	CHECK(b_may_send_to("ssn=12") && b_may_send_to("pc=3,ssn=241") && b_may_send_to("gt=49,ssn=241"));
+	sclc_set_time(&b.sclc, 9999);
+	CHECK(!b.sent_count);
+	sclc_set_time(&b.sclc, 20000);
+	CHECK(b.sent_count == 2);
+	CHECK_TEXT(b.sent[1], MANAGEMENT_FROM_US "03f1020000");
+	b_gets(MANAGEMENT_TO_US "01f1020000");
+	CHECK(b_may_send_to("ssn=241") && sclc_next_deadline(&b.sclc) == UINT64_MAX);
+}
+
+static void a_node_that_is_back_has_its_subsystems_allowed(void)
+{
+	begin();
+	b_gets(MANAGEMENT_TO_US "02f1020000");
+	b_gets(MANAGEMENT_TO_US "02f1030000");
+	sclc_resume(&b.sclc, 3, 3);
+	CHECK(!b_may_send_to("pc=2,ssn=241") && b_may_send_to("pc=3,ssn=241"));
+}
+
+/* MTP-STATUS, as a DUPU gives it. */
+static void an_absent_sccp_is_back_after_any_ssa_or_an_unanswered_test(void)
+{
+	const struct sccp_subsystem sccp = { 2, SCCP_SSN_MANAGEMENT };
+
+	begin();
+	sclc_prohibit(&b.sclc, sccp);
+	CHECK(!b_may_send_to("gt=49,ssn=241"));
+	b_gets(MANAGEMENT_TO_US "0106020000");
+	CHECK(b_may_send_to("gt=49,ssn=241"));
+	sclc_prohibit(&b.sclc, sccp);
+	sclc_set_time(&b.sclc, 10000);
+	sclc_prohibit(&b.sclc, sccp);
+	sclc_set_time(&b.sclc, 29999);
+	CHECK(b.sent_count == 2 && !b_may_send_to("ssn=241"));
+	sclc_set_time(&b.sclc, 30000);
+	CHECK(b.sent_count == 2 && b_may_send_to("ssn=241"));
 }
 
 int main(void)
@@ -307,7 +424,13 @@ int main(void)
 	RUN(a_missing_segment_returns_the_first);
 	RUN(reassembly_has_a_timer_and_a_cap);
 	RUN(only_our_subsystem_passes_its_test);
-	RUN(another_subsystem_is_unequipped);
+	RUN(an_absent_subsystem_is_unequipped_and_prohibited);
+	RUN(further_subsystems_are_served_and_pass_their_test);
+	RUN(long_addresses_count_against_the_signal_unit);
+	RUN(an_answer_goes_to_the_point_code_of_an_address_that_is_routed_on_ssn);
+	RUN(a_prohibited_subsystem_is_tested_until_it_is_allowed);
+	RUN(a_node_that_is_back_has_its_subsystems_allowed);
+	RUN(an_absent_sccp_is_back_after_any_ssa_or_an_unanswered_test);
 	sclc_clear(&b.sclc);
 	return tap_finish();
 }
