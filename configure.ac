@@ -13,7 +13,13 @@ LT_INIT([disable-static])
 
 AC_PATH_PROG([ASN1C], [asn1c])
 AS_IF([test -z "$ASN1C"], [AC_MSG_ERROR([asn1c is needed (Debian: asn1c)])])
-PKG_CHECK_MODULES([OSMO], [libosmocore >= 1.7.0 libosmovty libosmogsm libosmo-sigtran >= 1.6.0 libosmo-netif])
+PKG_CHECK_MODULES([OSMO], [libosmocore >= 1.7.0 libosmovty libosmogsm libosmo-sigtran >= 1.6.0 libosmo-netif talloc])
+dnl 1.9 and 2.0 have osmo_io but not yet the functions of 2.1, and 2.2 changes those again.
+PKG_CHECK_EXISTS([libosmo-sigtran < 1.9], [sigtran_is_2=0],
+	[PKG_CHECK_EXISTS([libosmo-sigtran >= 2.1 libosmo-sigtran < 2.2], [sigtran_is_2=1],
+		[AC_MSG_ERROR([libosmo-sigtran 1.6 or 2.1 is needed, as in Debian 12 or 13])])])
+OSMO_CFLAGS="$OSMO_CFLAGS -DSIGTRAN_IS_2=$sigtran_is_2"
+AM_CONDITIONAL([SIGTRAN_IS_2], [test "$sigtran_is_2" = 1])
 PKG_CHECK_MODULES([SQLITE], [sqlite3])
 AC_CHECK_LIB([ev], [ev_run], [AC_SUBST([EV_LIBS], [-lev])], [AC_MSG_ERROR([libev is needed (Debian: libev-dev)])])
 PKG_CHECK_MODULES([SOFIA], [sofia-sip-ua], [have_sofia=yes], [have_sofia=no])

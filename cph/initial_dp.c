@@ -80,5 +80,6 @@ void initial_dp_send(struct initial_dp *idp, const struct leg *leg, struct dialo
 	LOG_LEG(leg, INFO, "trigger at %s, service key %ld", dp_name(idp->event), idp->service_key);
 	leg_runtime(leg)->counters.triggers_met++;
 	dialogue->tc.call = leg->half->call->number;
+	dialogue_set_service_key(dialogue, idp->service_key);
 	dialogue_invoke(dialogue, OP_initialDP, &idp->argument);
 }

@@ -67,11 +67,11 @@ const char *ssf_sigtran_get(const struct ssf_sigtran *link, const char *name);
 
 /*
  * For the engine's send_tcap. The message leaves by the next ssf_sigtran_prepare(). False if no route is active, the
- * peer has left too much unread, or the message needs more than 16 segments.
+ * peer is unavailable or prohibited or has left too much unread, or the message needs more than 16 segments.
  */
 bool ssf_sigtran_send(struct ssf_sigtran *link, const struct ssf_peer *to, uint32_t sequence, const uint8_t *message,
 		      size_t length);
-/* Whether the route to the configured SCF is active. */
+/* Whether scf-address or backup-scf-address can be reached. */
 bool ssf_sigtran_reachable(const struct ssf_sigtran *link);
 /* Whether messages wait for a peer to read. */
 bool ssf_sigtran_sending(const struct ssf_sigtran *link);
@@ -87,7 +87,7 @@ size_t ssf_sigtran_prepare(struct ssf_sigtran *link, struct pollfd fds[SSF_SIGTR
 /* Acts on what poll() found. This is where `receive` and `returned` are called. */
 void ssf_sigtran_dispatch(struct ssf_sigtran *link, const struct pollfd *fds, size_t count);
 
-/* Reassembly runs on the host's clock, as the engine's timers do. These three work like their namesakes there. */
+/* Reassembly and audits run on the host's clock, as the engine's timers do. These work like their namesakes there. */
 void ssf_sigtran_set_time(struct ssf_sigtran *link, uint64_t now_ms);
 uint64_t ssf_sigtran_next_deadline(const struct ssf_sigtran *link);
 void ssf_sigtran_reset(struct ssf_sigtran *link);

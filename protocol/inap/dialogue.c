@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/peer.h"
 #include "base/text.h"
 
 static struct dialogue *dialogue_of(struct tcap_dialogue *tc)
@@ -69,6 +70,11 @@ struct dialogue *dialogue_open(struct inap *inap, enum edition edition, enum con
 	if (dialogue && settings->dialogue_portion)
 		dialogue->tc.context = *context_to_propose(settings, edition, kind);
 	return dialogue;
+}
+
+void dialogue_set_service_key(struct dialogue *dialogue, uint32_t service_key)
+{
+	peer_set_service_key(&dialogue->tc.peer, service_key);
 }
 
 struct dialogue *dialogue_find(const struct inap *inap, uint32_t id)

@@ -57,6 +57,8 @@ bool inap_settle(struct inap *inap);
 
 /* A dialogue to the configured SCF; NULL at a limit. If no user joins it, it ends by arrangement after its Begin. */
 struct dialogue *dialogue_open(struct inap *inap, enum edition edition, enum context_kind kind);
+/* Lets the host choose the SCF by service key. It is for a dialogue that has just been opened. */
+void dialogue_set_service_key(struct dialogue *dialogue, uint32_t service_key);
 struct dialogue *dialogue_find(const struct inap *inap, uint32_t id);
 
 void dialogue_join(struct dialogue *dialogue, struct dialogue_user *user, const struct dialogue_user_ops *ops);

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* IPA over TCP. The library does the identity exchange. From then on we read and write the frames, many at a time. */
-#include <errno.h>
 #include <string.h>
-#include <sys/socket.h>
 
 #include <osmocom/gsm/protocol/ipaccess.h>
 #include <osmocom/sigtran/mtp_sap.h>
@@ -12,57 +10,54 @@
 
 /* Two octets of length, and the stream. */
 #define HEADER 3
+/* Version 1.6 takes no longer frame, and an identity needs far less. */
+#define MAX_FOR_LIBRARY 1200
+#define DYNAMIC_NAME "asp-dyn-"
 
-static struct osmo_ss7_as *as_of(const struct channel *channel)
+/* The library makes an ASP inactive when a newer one joins its AS. IPA cannot say so, and the peer goes on using it. */
+static void ipa_refresh(struct channel *channel)
 {
-	struct osmo_ss7_as *as;
-
-	llist_for_each_entry(as, &channel->link->ss7->as_list, list) {
-		if (osmo_ss7_as_has_asp(as, channel->asp))
-			return as;
-	}
-	return NULL;
+	if (osmo_ss7_asp_active(channel->connection.asp))
+		channel_set_up(channel, true);
 }
 
 /*
  * A dynamic ASP joins its AS when we acknowledge its identity. The peer may start a call as soon as it has read that,
  * which can be before we have read its own acknowledgement.
  */
-bool ipa_usable(const struct channel *channel)
+static bool ipa_reaches(const struct channel *channel, uint32_t point_code UNUSED)
 {
-	return channel->up || (channel->asp->dyn_allocated && as_of(channel));
+	return channel->state == CHANNEL_UP || (channel->state == CHANNEL_CONNECTED &&
+						!strncmp(channel->process->name, DYNAMIC_NAME, strlen(DYNAMIC_NAME)));
 }
 
 static bool put_frame(struct channel *channel, uint8_t stream, struct octets payload)
 {
-	size_t length = HEADER + payload.length;
-	char *frame;
+	char *frame = channel_room(channel, HEADER + payload.length, channel->link->max_queue);
 
-	if (queue_length(&channel->output) + length > channel->link->max_queue)
-		queue_send(&channel->output, channel->ofd->fd);
-	frame = queue_room(&channel->output, length, channel->link->max_queue);
 	if (!frame)
 		return false;
 	osmo_store16be(payload.length, frame);
 	frame[2] = stream;
 	memcpy(frame + HEADER, payload.data, payload.length);
-	channel->output.end += length;
+	channel->output.end += HEADER + payload.length;
 	return true;
 }
 
-bool ipa_put_sccp(struct channel *channel, struct octets sccp)
+static bool ipa_put(struct channel *channel, const struct server *server UNUSED, const struct ssf_sigtran_msu *msu)
 {
-	return put_frame(channel, IPAC_PROTO_SCCP, sccp);
+	return put_frame(channel, IPAC_PROTO_SCCP, (struct octets){ msu->data, msu->length });
 }
 
 /* IPA has no routing label. The routing key holds the client's point code, and the override that of the other end. */
-static void receive_sccp(struct channel *channel, const struct osmo_ss7_as *as, struct octets sccp)
+static void receive_sccp(struct channel *channel, struct octets sccp)
 {
-	uint32_t client = as->cfg.routing_key.pc, server = as->cfg.pc_override.dpc;
+	const struct topology *topology = &channel->link->topology;
+	const struct server *server = channel->servers[0];
 	const struct ssf_sigtran_msu msu = {
-		.opc = channel->asp->cfg.is_server ? client : server,
-		.dpc = channel->link->ss7->cfg.primary_pc,
-		.sio = MTP_SIO(MTP_SI_SCCP, channel->link->ss7->cfg.network_indicator),
+		.opc = channel->connection.server ? server->point_code : server->override_point_code,
+		.dpc = topology->point_code,
+		.sio = MTP_SIO(MTP_SI_SCCP, topology->network_indicator),
 		.data = sccp.data,
 		.length = sccp.length,
 	};
@@ -70,66 +65,48 @@ static void receive_sccp(struct channel *channel, const struct osmo_ss7_as *as, 
 	link_receive(channel->link, &msu);
 }
 
-static void receive_frame(struct channel *channel, const struct osmo_ss7_as *as, uint8_t stream, struct octets payload)
+static void receive_frame(struct channel *channel, struct octets frame)
 {
 	static const uint8_t pong = IPAC_MSGT_PONG;
+	struct octets payload = { frame.data + HEADER, frame.length - HEADER };
+	uint8_t stream = frame.data[2];
 
-	if (stream == IPAC_PROTO_SCCP) {
-		receive_sccp(channel, as, payload);
+	if (stream == IPAC_PROTO_SCCP && channel->server_count) {
+		receive_sccp(channel, payload);
 	} else if (stream != IPAC_PROTO_IPACCESS) {
 		channel->link->counters[LINK_BAD_FRAMES]++;
 		link_log(channel->link, SSF_LOG_NOTICE, "dropped an IPA frame on stream 0x%02x", stream);
 	} else if (payload.length && payload.data[0] == IPAC_MSGT_PING) {
 		put_frame(channel, IPAC_PROTO_IPACCESS, (struct octets){ &pong, 1 });
+	} else if (payload.length && frame.length <= MAX_FOR_LIBRARY && channel->state == CHANNEL_CONNECTED) {
+		channel_feed(channel, frame);
 	}
 }
 
 static void ipa_read(struct channel *channel)
 {
-	const struct osmo_ss7_as *as = as_of(channel);
 	const uint8_t *at = channel->input, *end;
-	ssize_t count;
 
-	if (!channel->up) {
-		channel_pass_on(channel, OSMO_FD_READ);
+	if (channel->state != CHANNEL_UP && !COMPAT_CAN_FEED) {
+		channel_pass_on(channel);
 		return;
 	}
-	if (!as) {
+	if (channel->state == CHANNEL_UP && !channel->server_count) {
 		channel_close(channel, "it belongs to no AS, or to one that has 16 others");
 		return;
 	}
-	count = recv(channel->ofd->fd, channel->input + channel->input_length, IPA_INPUT_SIZE - channel->input_length,
-		     0);
-	if (count <= 0) {
-		if (!count || (errno != EAGAIN && errno != EINTR))
-			channel_close(channel, count ? strerror(errno) : "the peer has closed it");
+	if (!channel_receive(channel))
 		return;
+	end = at + channel->input_length;
+	while (channel->state != CHANNEL_GONE && end - at >= HEADER && end - at >= HEADER + osmo_load16be(at)) {
+		struct octets frame = { at, HEADER + osmo_load16be(at) };
+
+		receive_frame(channel, frame);
+		at += frame.length;
 	}
-	end = at + channel->input_length + count;
-	while (end - at >= HEADER && end - at >= HEADER + osmo_load16be(at)) {
-		struct octets payload = { at + HEADER, osmo_load16be(at) };
-
-		receive_frame(channel, as, at[2], payload);
-		at = payload.data + payload.length;
-	}
-	channel->input_length = end - at;
-	memmove(channel->input, at, channel->input_length);
+	channel_keep(channel, at);
 }
 
-static bool ipa_sending(const struct channel *channel)
-{
-	return queue_length(&channel->output);
-}
-
-/* A socket that has failed is also readable, and is closed there. */
-static void ipa_flush(struct channel *channel)
-{
-	/* A client's identity goes through the library's queue. */
-	if (!channel->up && (channel->ofd->when & OSMO_FD_WRITE))
-		channel_pass_on(channel, OSMO_FD_WRITE);
-	queue_send(&channel->output, channel->ofd->fd);
-	if (channel->up)
-		osmo_fd_update_when(channel->ofd, ~OSMO_FD_WRITE, ipa_sending(channel) ? OSMO_FD_WRITE : 0);
-}
-
-const struct channel_protocol ipa_protocol = { ipa_read, ipa_flush, ipa_sending };
+const struct channel_protocol ipa_protocol = {
+	.refresh = ipa_refresh, .read = ipa_read, .write = channel_write_stream, .reaches = ipa_reaches, .put = ipa_put
+};

@@ -9,6 +9,7 @@
 #include <osmocom/sigtran/mtp_sap.h>
 #include <osmocom/sigtran/protocol/mtp.h>
 
+#include "base/peer.h"
 #include "base/text.h"
 
 #define SLS_COUNT 16
@@ -26,6 +27,8 @@ static const struct ssf_counter counters[LINK_COUNTERS] = {
 	[LINK_NO_ROUTE] = { "link:no_route", "Messages not sent for lack of an active route", 0 },
 	[LINK_CONGESTED] = { "link:congested", "Messages not sent because the peer does not read", 0 },
 	[LINK_BAD_FRAMES] = { "link:bad_frames", "IPA frames and M3UA messages dropped", 0 },
+	[LINK_PROHIBITED] = { "sccp:prohibited", "Messages not sent because the subsystem is prohibited", 0 },
+	[LINK_TO_BACKUP] = { "link:to_backup", "Dialogues that went to a backup SCF", 0 },
 };
 
 void link_log(const struct ssf_sigtran *link, enum ssf_log_level level, const char *format, ...)
@@ -45,14 +48,14 @@ static bool transfer(void *user, struct sclc_label to, struct octets message)
 {
 	struct ssf_sigtran *link = user;
 	const struct ssf_sigtran_msu msu = {
-		.opc = link->ss7->cfg.primary_pc,
+		.opc = link->topology.point_code,
 		.dpc = to.point_code,
 		.sls = to.sls,
-		.sio = MTP_SIO(MTP_SI_SCCP, link->ss7->cfg.network_indicator),
+		.sio = MTP_SIO(MTP_SI_SCCP, link->topology.network_indicator),
 		.data = message.data,
 		.length = message.length,
 	};
-	const char *reason = ss7_transfer(link, &msu);
+	const char *reason = routes_transfer(link, &msu);
 
 	if (reason) {
 		link_log(link, SSF_LOG_NOTICE, "cannot send to point code %u: %s", to.point_code, reason);
@@ -72,13 +75,14 @@ static void deliver(void *user, struct sclc_label from, const struct sccp_messag
 
 	if (!sccp_is_returned(message)) {
 		memcpy(peer.address, message->calling.octets, peer.length);
+		peer_set_called_ssn(&peer, sccp_party_ssn(&message->called));
 		link->host.receive(link->user, &peer, message->data.data, message->data.length);
 		return;
 	}
 	link->counters[LINK_RETURNED]++;
 	link_log(link, SSF_LOG_NOTICE, "a message to %s came back: %s", sccp_party_to_text(&message->calling, text),
 		 sccp_return_cause_name(message->return_cause));
-	if (link->host.returned)
+	if (!scfs_send_again(link, message->data) && link->host.returned)
 		link->host.returned(link->user, message->data.data, message->data.length);
 }
 
@@ -95,6 +99,17 @@ static void dropped(void *user, struct sclc_label from, enum sclc_drop kind, con
 	link_log(link, SSF_LOG_NOTICE, "dropped an SCCP message from point code %u: %s", from.point_code, reason);
 }
 
+static bool knows_route(void *link, uint32_t point_code)
+{
+	return routes_know(link, point_code);
+}
+
+static void status(void *link, struct sccp_subsystem subsystem, bool allowed)
+{
+	link_log(link, SSF_LOG_NOTICE, "subsystem %u at point code %u is %s", subsystem.ssn, subsystem.point_code,
+		 allowed ? "no longer prohibited" : "prohibited");
+}
+
 void link_receive(struct ssf_sigtran *link, const struct ssf_sigtran_msu *msu)
 {
 	link->counters[LINK_IN]++;
@@ -105,7 +120,7 @@ void link_receive(struct ssf_sigtran *link, const struct ssf_sigtran_msu *msu)
 
 struct ssf_sigtran *ssf_sigtran_new(const struct ssf_sigtran_host *host, void *user, struct ssf_error *error)
 {
-	static const struct sclc_user callbacks = { transfer, deliver, dropped };
+	static const struct sclc_user callbacks = { transfer, deliver, dropped, knows_route, status };
 	struct ssf_sigtran *link = calloc(1, sizeof(*link));
 
 	if (!link) {
@@ -114,6 +129,7 @@ struct ssf_sigtran *ssf_sigtran_new(const struct ssf_sigtran_host *host, void *u
 	}
 	link->host = *host;
 	link->user = user;
+	link->audit_at = UINT64_MAX;
 	INIT_LLIST_HEAD(&link->channels);
 	sclc_init(&link->sclc, &callbacks, link);
 	if (link_settings_init(link, error) && osmocom_init(error))
@@ -128,67 +144,80 @@ void ssf_sigtran_free(struct ssf_sigtran *link)
 	if (!link)
 		return;
 	ss7_stop(link);
-	sclc_clear(&link->sclc);
+	ssf_sigtran_reset(link);
 	link_settings_free(link);
 	free(link);
 }
 
-uint32_t link_scf_point_code(const struct ssf_sigtran *link)
-{
-	int in_address = sccp_party_point_code(&link->scf);
-
-	return in_address >= 0 ? (uint32_t)in_address : link->scf_point_code;
-}
-
-/* A configured address that is no more than a subsystem number gets its point code. */
-static struct sccp_party completed(const struct sccp_party *party, uint32_t point_code)
+struct sccp_party link_completed(const struct sccp_party *party, uint32_t point_code)
 {
 	bool only_ssn = party->length == 2 && sccp_party_ssn(party);
 
 	return only_ssn ? sccp_party_of(point_code, sccp_party_ssn(party)) : *party;
 }
 
-bool ssf_sigtran_send(struct ssf_sigtran *link, const struct ssf_peer *to, uint32_t sequence, const uint8_t *message,
-		      size_t length)
+bool link_send(struct ssf_sigtran *link, uint32_t point_code, struct sccp_party called, uint8_t own_ssn,
+	       uint32_t sequence, struct octets message)
 {
-	struct sclc_label label = { to->length ? to->point_code : link_scf_point_code(link), sequence % SLS_COUNT };
+	struct sclc_label label = { point_code, sequence % SLS_COUNT };
 	struct sccp_message unitdata = {
-		.type = SCCP_UDT, .in_sequence = true, .return_on_error = true, .data = { message, length }
+		.type = SCCP_UDT,
+		.in_sequence = true,
+		.return_on_error = true,
+		.called = called,
+		.calling = link_completed(&link->local, link->topology.point_code),
+		.data = message,
 	};
+	char text[SCCP_PARTY_TEXT_SIZE];
 
-	if (!link->ss7)
-		return false;
-	unitdata.calling = completed(&link->local, link->ss7->cfg.primary_pc);
-	if (!to->length)
-		unitdata.called = completed(&link->scf, label.point_code);
-	else if (!sccp_party_decode((struct octets){ to->address, to->length }, &unitdata.called))
-		return false;
-	if (length > SCCP_MAX_SEGMENTS * sccp_segment_capacity(&unitdata)) {
+	if (link->sclc.further_ssns[own_ssn])
+		unitdata.calling = sccp_party_with_ssn(&unitdata.calling, own_ssn);
+	if (message.length > SCCP_MAX_SEGMENTS * sccp_segment_capacity(&unitdata)) {
 		link->counters[LINK_TOO_LONG]++;
-		link_log(link, SSF_LOG_NOTICE, "cannot send %zu octets in %d segments", length, SCCP_MAX_SEGMENTS);
+		link_log(link, SSF_LOG_NOTICE, "cannot send %zu octets in %d segments", message.length,
+			 SCCP_MAX_SEGMENTS);
+		return false;
+	}
+	if (!sclc_may_send(&link->sclc, label, &called)) {
+		link->counters[LINK_PROHIBITED]++;
+		link_log(link, SSF_LOG_NOTICE, "cannot send to %s: it is prohibited",
+			 sccp_party_to_text(&called, text));
 		return false;
 	}
 	return sclc_send(&link->sclc, label, &unitdata);
 }
 
-bool ssf_sigtran_reachable(const struct ssf_sigtran *link)
+bool ssf_sigtran_send(struct ssf_sigtran *link, const struct ssf_peer *to, uint32_t sequence, const uint8_t *message,
+		      size_t length)
 {
-	return link->ss7 && ss7_routes_to(link, link_scf_point_code(link));
+	struct octets data = { message, length };
+	struct sccp_party called;
+
+	if (!link->ss7)
+		return false;
+	if (!to->length)
+		return scfs_send(link, peer_service_key(to), sequence, data);
+	return sccp_party_decode((struct octets){ to->address, to->length }, &called) &&
+	       link_send(link, to->point_code, called, peer_called_ssn(to), sequence, data);
 }
 
 void ssf_sigtran_set_time(struct ssf_sigtran *link, uint64_t now_ms)
 {
+	link->now_ms = now_ms;
 	sclc_set_time(&link->sclc, now_ms);
+	if (now_ms >= link->audit_at)
+		routes_audit(link);
 }
 
 uint64_t ssf_sigtran_next_deadline(const struct ssf_sigtran *link)
 {
-	return sclc_next_deadline(&link->sclc);
+	return OSMO_MIN(sclc_next_deadline(&link->sclc), link->audit_at);
 }
 
 void ssf_sigtran_reset(struct ssf_sigtran *link)
 {
 	sclc_clear(&link->sclc);
+	scfs_forget_begins(link);
 }
 
 bool ssf_sigtran_counter_at(const struct ssf_sigtran *link, size_t index, struct ssf_counter *counter)

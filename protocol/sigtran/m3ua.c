@@ -1,170 +1,303 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/*
- * M3UA over SCTP. The library reads and writes every message. We look at each before it does, since version 1.6
- * aborts on a parameter that is too short, and we keep count of its queue.
- */
+/* M3UA over SCTP, or with version 2.1 of the library over TCP. This joins the procedures in m3ua/ to a socket. */
 #include <errno.h>
 #include <netinet/in.h>
 #include <netinet/sctp.h>
 #include <string.h>
 #include <sys/socket.h>
 
-#include <osmocom/sigtran/protocol/m3ua.h>
-
 #include "protocol/sigtran/channel.h"
 
-#define COMMON_HEADER 8
-#define PARAMETER_HEADER 4
-#define ROUTING_LABEL 12
-/* The library's buffers hold 1500 octets, of which it wants some for a primitive. No SCCP message comes near. */
-#define MAX_MESSAGE 1200
-/* What a message in the library's queue takes. */
-#define QUEUED_SIZE 3072
 #define READS_PER_PASS 64
+/* Stream 0 is for management (RFC 4666, 1.4.7). */
+#define DATA_STREAM 1
 
-/* Every parameter but the two strings is made of 32-bit fields, and three hold parameters (RFC 4666, 3.2). */
-static bool parameters_sound(struct octets rest, bool nested)
+/* What the procedures tell us */
+
+static bool enqueue(struct channel *channel, struct octets message, size_t limit)
 {
-	while (rest.length) {
-		size_t length = rest.length >= PARAMETER_HEADER ? osmo_load16be(rest.data + 2) : 0, step;
-		struct octets value;
-		bool sound;
+	char *room = channel_room(channel, message.length, limit);
 
-		if (length < PARAMETER_HEADER || length > rest.length)
-			return false;
-		value = (struct octets){ rest.data + PARAMETER_HEADER, length - PARAMETER_HEADER };
-		switch (osmo_load16be(rest.data)) {
-		case M3UA_IEI_INFO_STRING:
-		case M3UA_IEI_DIAG_INFO:
-		case M3UA_IEI_HEARDBT_DATA:
-			sound = true;
-			break;
-		case M3UA_IEI_SVC_IND:
-			sound = value.length > 0;
-			break;
-		case M3UA_IEI_PROT_DATA:
-			sound = value.length >= ROUTING_LABEL;
-			break;
-		case M3UA_IEI_ROUT_KEY:
-		case M3UA_IEI_REG_RESULT:
-		case M3UA_IEI_DEREG_RESULT:
-			sound = !nested && value.length && parameters_sound(value, true);
-			break;
-		default:
-			sound = value.length && value.length % 4 == 0;
-		}
-		if (!sound)
-			return false;
-		step = OSMO_MIN((length + 3) / 4 * 4, rest.length);
-		rest = (struct octets){ rest.data + step, rest.length - step };
+	if (room) {
+		memcpy(room, message.data, message.length);
+		channel->output.end += message.length;
 	}
-	return true;
+	return room;
 }
 
-static bool message_sound(struct octets message)
+/* Traffic fills half of this at most. */
+static void send_management(void *user, struct octets message)
 {
-	return message.length >= COMMON_HEADER &&
-	       parameters_sound((struct octets){ message.data + COMMON_HEADER, message.length - COMMON_HEADER }, false);
+	struct channel *channel = user;
+
+	channel->overrun |= !enqueue(channel, message, 2 * channel->link->max_queue);
 }
 
-static ssize_t receive(struct channel *channel, uint8_t buffer[MAX_MESSAGE], int options, int *flags)
+static void deliver(void *channel, const struct ssf_sigtran_msu *msu)
 {
-	struct iovec part = { buffer, MAX_MESSAGE };
+	link_receive(((struct channel *)channel)->link, msu);
+}
+
+static void dropped(void *user, const char *reason)
+{
+	struct channel *channel = user;
+
+	channel->link->counters[LINK_BAD_FRAMES]++;
+	link_log(channel->link, SSF_LOG_NOTICE, "dropped an M3UA message from %s: %s", channel->name, reason);
+}
+
+static void notice(void *user, const char *text)
+{
+	struct channel *channel = user;
+
+	link_log(channel->link, SSF_LOG_NOTICE, "asp %s: %s", channel->process->name, text);
+}
+
+static void destinations(void *channel, uint32_t first, uint32_t last, bool available)
+{
+	routes_change(channel, first, last, available);
+}
+
+static void sccp_unavailable(void *channel, uint32_t point_code)
+{
+	sclc_prohibit(&((struct channel *)channel)->link->sclc,
+		      (struct sccp_subsystem){ point_code, SCCP_SSN_MANAGEMENT });
+}
+
+/* States */
+
+static void follow_library(struct channel *channel)
+{
+	bool active = osmo_ss7_asp_active(channel->connection.asp);
+
+	if (active && channel->state != CHANNEL_UP)
+		channel->rank = ++channel->link->last_rank;
+	channel->association.state = active ? ASP_ACTIVE : ASP_DOWN;
+	channel_set_up(channel, active);
+}
+
+static bool shares_an_as_with_an_active_asp(const struct channel *channel)
+{
+	for (size_t i = 0; i < channel->server_count; i++) {
+		for (size_t j = 0; j < channel->servers[i]->process_count; j++) {
+			const struct process *other = channel->servers[i]->processes[j];
+
+			if (other != channel->process && osmo_ss7_asp_active(other->asp))
+				return true;
+		}
+	}
+	return false;
+}
+
+/* Told of a second active ASP in an AS, the library would act as a gateway, and send Alternate ASP Active on the first.
+ */
+static void lead_library(struct channel *channel)
+{
+	enum asp_state state = channel->association.state;
+	struct osmo_ss7_asp *asp = channel->connection.asp;
+
+	if (state != ASP_ACTIVE) {
+		library_set_state(asp, state == ASP_DOWN ? "ASP_DOWN" : "ASP_INACTIVE", true);
+	} else if (!osmo_ss7_asp_active(asp)) {
+		library_set_state(asp, "ASP_INACTIVE", true);
+		library_set_state(asp, "ASP_ACTIVE", !shares_an_as_with_an_active_asp(channel));
+	}
+	channel_set_up(channel, state == ASP_ACTIVE);
+}
+
+static void configure(struct channel *channel)
+{
+	const struct topology *topology = &channel->link->topology;
+	struct association_config config = {
+		.is_gateway = channel->process->is_gateway,
+		.never_registers = channel->process->no_notify,
+		.own_point_codes = { topology->point_code, topology->secondary_point_code },
+		.traffic_mode = channel->server_count ? channel->servers[0]->traffic_mode : 0,
+		.key_count = channel->server_count,
+	};
+
+	for (size_t i = 0; i < channel->server_count; i++)
+		config.keys[i] = (struct routing_key){ channel->servers[i]->context, channel->servers[i]->point_code };
+	association_configure(&channel->association, &config);
+}
+
+static void m3ua_refresh(struct channel *channel)
+{
+	static const struct association_user callbacks = { send_management, deliver,	  dropped,
+							   notice,	    destinations, sccp_unavailable };
+	struct association *association = &channel->association;
+	bool is_new = !association->callbacks, was_gateway = association->config.is_gateway;
+
+	association->callbacks = &callbacks;
+	association->user = channel;
+	association->now_ms = channel->link->monotonic_ms;
+	configure(channel);
+	if (association->config.is_gateway) {
+		association->deadline = 0;
+		follow_library(channel);
+		return;
+	}
+	if (is_new || was_gateway) {
+		library_stop_asking(channel->connection.asp);
+		asp_start(association, is_new && channel->connection.client);
+	}
+	lead_library(channel);
+}
+
+static uint64_t m3ua_tick(struct channel *channel)
+{
+	channel->association.now_ms = channel->link->monotonic_ms;
+	asp_expire(&channel->association);
+	return channel->association.deadline;
+}
+
+/* Reading */
+
+/* True if the message is for the library. */
+static bool receive(struct channel *channel, struct octets message)
+{
+	enum asp_state before = channel->association.state;
+	bool is_request;
+
+	channel->association.now_ms = channel->link->monotonic_ms;
+	is_request = association_receive(&channel->association, message);
+	if (channel->association.state != before)
+		lead_library(channel);
+	return is_request;
+}
+
+static ssize_t receive_packet(struct channel *channel, int options, int *flags)
+{
+	struct iovec part = { channel->input, M3UA_MAX_MESSAGE + 1 };
 	struct msghdr header = { .msg_iov = &part, .msg_iovlen = 1 };
-	ssize_t length = recvmsg(channel->ofd->fd, &header, options);
+	ssize_t length = recvmsg(channel->connection.fd, &header, options | MSG_DONTWAIT);
 
 	*flags = header.msg_flags;
 	return length;
 }
 
-/* Error, with the code "parameter field error" (RFC 4666, 3.8.1). An Error itself gets none. */
-static void refuse(struct channel *channel, struct octets message, const char *reason)
+/* After a restart the peer knows nothing of the ASP's state (RFC 4666, 4.3.1), so both ends begin again. */
+static void receive_notification(struct channel *channel, size_t length)
 {
-	static const uint8_t error[] = { M3UA_VERSION,
-					 0,
-					 M3UA_MSGC_MGMT,
-					 M3UA_MGMT_ERR,
-					 0,
-					 0,
-					 0,
-					 16,
-					 0,
-					 M3UA_IEI_ERR_CODE,
-					 0,
-					 8,
-					 0,
-					 0,
-					 0,
-					 M3UA_ERR_PARAM_FIELD_ERR };
-	bool is_error = message.length >= 4 && message.data[2] == M3UA_MSGC_MGMT && message.data[3] == M3UA_MGMT_ERR;
-	struct msgb *msg = is_error ? NULL : msgb_alloc(sizeof(error), "M3UA Error");
+	struct sctp_assoc_change change = { 0 };
 
-	channel->link->counters[LINK_BAD_FRAMES]++;
-	link_log(channel->link, SSF_LOG_NOTICE, "dropped an M3UA message from %s: %s", channel->asp->sock_name, reason);
-	if (!msg)
-		return;
-	memcpy(msgb_put(msg, sizeof(error)), error, sizeof(error));
-	osmo_ss7_asp_send(channel->asp, msg);
+	memcpy(&change, channel->input, OSMO_MIN(length, sizeof(change)));
+	if (change.sac_type == SCTP_ASSOC_CHANGE && change.sac_state == SCTP_RESTART)
+		channel_close(channel, "the peer has restarted");
+	else
+		channel_pass_on(channel);
 }
 
-static void m3ua_read(struct channel *channel)
+/* A message stays in the socket until we know that the library need not read it. */
+static void read_sctp(struct channel *channel)
 {
-	const struct ssf_sigtran *link = channel->link;
-	uint8_t buffer[MAX_MESSAGE];
 	int flags;
 
-	for (int i = 0; i < READS_PER_PASS && link->reading == channel && channel->ofd->fd >= 0; i++) {
-		ssize_t length = receive(channel, buffer, MSG_PEEK, &flags);
-		struct octets message = { buffer, length };
+	for (int i = 0; i < READS_PER_PASS && channel->state != CHANNEL_GONE; i++) {
+		ssize_t length = receive_packet(channel, MSG_PEEK, &flags);
 
 		if (length < 0 && (errno == EAGAIN || errno == EINTR))
 			return;
 		if (length <= 0) {
 			channel_close(channel, length ? strerror(errno) : "the peer has closed it");
+		} else if (flags & MSG_NOTIFICATION) {
+			receive_notification(channel, length);
+		} else if (!channel->skipping && receive(channel, (struct octets){ channel->input, length })) {
+			channel_pass_on(channel);
+		} else {
+			receive_packet(channel, 0, &flags);
+			channel->skipping = !(flags & MSG_EOR);
+		}
+	}
+}
+
+/* On TCP only the length in the header tells where the next message starts (RFC 4666, 1.3.1). */
+static void read_tcp(struct channel *channel)
+{
+	const uint8_t *at = channel->input, *end;
+
+	if (!channel_receive(channel))
+		return;
+	end = at + channel->input_length;
+	while (channel->state != CHANNEL_GONE && end - at >= M3UA_HEADER) {
+		struct octets message = { at, osmo_load32be(at + 4) };
+
+		if (message.length < M3UA_HEADER || message.length > CHANNEL_INPUT_SIZE) {
+			channel_close(channel, "the length of a message is impossible");
 			return;
 		}
-		/* input_length is set while the rest of an over-long message is being thrown away. */
-		if (flags & MSG_NOTIFICATION || (!channel->input_length && flags & MSG_EOR && message_sound(message))) {
-			channel_pass_on(channel, OSMO_FD_READ);
-			continue;
-		}
-		if (!channel->input_length)
-			refuse(channel, message, flags & MSG_EOR ? "a length is wrong" : "it is over 1200 octets");
-		receive(channel, buffer, 0, &flags);
-		channel->input_length = !(flags & MSG_EOR);
+		if (message.length > (size_t)(end - at))
+			break;
+		if (receive(channel, message))
+			channel_feed(channel, message);
+		at += message.length;
 	}
+	channel_keep(channel, at);
 }
 
-static bool m3ua_sending(const struct channel *channel)
+static void m3ua_read(struct channel *channel)
 {
-	return channel->ofd->when & OSMO_FD_WRITE;
+	(channel->process->over_tcp ? read_tcp : read_sctp)(channel);
 }
 
-static uint64_t queued_size(const struct channel *channel)
+/* Writing */
+
+static ssize_t send_packet(int fd, const char *message)
 {
-	return m3ua_sending(channel) ? (asp_handed_over(channel->asp) - channel->written) * QUEUED_SIZE : 0;
+	const struct sctp_sndrcvinfo information = { .sinfo_stream = message[2] == M3UA_MSGC_XFER ? DATA_STREAM : 0,
+						     .sinfo_ppid = htonl(M3UA_PPID) };
+	_Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(information))] = { 0 };
+	struct iovec part = { (void *)message, osmo_load32be(message + 4) };
+	struct msghdr header = {
+		.msg_iov = &part, .msg_iovlen = 1, .msg_control = control, .msg_controllen = sizeof(control)
+	};
+	struct cmsghdr *item = CMSG_FIRSTHDR(&header);
+
+	item->cmsg_level = IPPROTO_SCTP;
+	item->cmsg_type = SCTP_SNDRCV;
+	item->cmsg_len = CMSG_LEN(sizeof(information));
+	memcpy(CMSG_DATA(item), &information, sizeof(information));
+	return sendmsg(fd, &header, MSG_NOSIGNAL | MSG_DONTWAIT);
 }
 
-bool m3ua_has_room(const struct channel *channel)
+static bool m3ua_write(struct channel *channel)
 {
-	return queued_size(channel) < channel->link->max_queue;
-}
+	struct queue *output = &channel->output;
 
-/* Each turn sends one message, which the library would lose if the socket had no room. The last finds none. */
-static void m3ua_flush(struct channel *channel)
-{
-	struct pollfd room = { .fd = channel->ofd->fd, .events = POLLOUT };
-	uint64_t total = asp_handed_over(channel->asp);
+	if (channel->process->over_tcp)
+		return channel_write_stream(channel);
+	while (queue_length(output)) {
+		ssize_t sent = send_packet(channel->connection.fd, output->data + output->start);
 
-	while (m3ua_sending(channel) && channel->ofd->fd >= 0 && poll(&room, 1, 0) > 0 && room.revents == POLLOUT) {
-		channel_pass_on(channel, OSMO_FD_WRITE);
-		channel->written += channel->written < total;
+		if (sent < 0)
+			return errno == EAGAIN || errno == EINTR;
+		queue_drop(output, sent);
 	}
-	if (!m3ua_sending(channel))
-		channel->written = total;
-	/* Only the library's own answers can take the queue this far. */
-	if (queued_size(channel) > 2 * channel->link->max_queue + READS_PER_PASS * QUEUED_SIZE)
-		channel_close(channel, "the peer sends and does not read");
+	return true;
 }
 
-const struct channel_protocol m3ua_protocol = { m3ua_read, m3ua_flush, m3ua_sending };
+static bool m3ua_reaches(const struct channel *channel, uint32_t point_code)
+{
+	return channel->state == CHANNEL_UP && !point_codes_hold(&channel->association.unavailable, point_code);
+}
+
+static size_t key_of(const struct channel *channel, const struct server *server)
+{
+	size_t key = 0;
+
+	while (key < channel->server_count && channel->servers[key] != server)
+		key++;
+	return key;
+}
+
+static bool m3ua_put(struct channel *channel, const struct server *server, const struct ssf_sigtran_msu *msu)
+{
+	struct m3ua_writer writer;
+
+	return enqueue(channel, association_data(&channel->association, key_of(channel, server), msu, &writer),
+		       channel->link->max_queue);
+}
+
+const struct channel_protocol m3ua_protocol = {
+	m3ua_refresh, m3ua_read, m3ua_write, m3ua_tick, m3ua_reaches, m3ua_put
+};

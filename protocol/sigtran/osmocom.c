@@ -8,6 +8,7 @@
 
 #include <osmocom/core/application.h>
 #include <osmocom/core/logging.h>
+#include <osmocom/core/select.h>
 #include <osmocom/core/talloc.h>
 #include <osmocom/core/timer.h>
 #include <osmocom/vty/buffer.h>
@@ -31,6 +32,8 @@ bool osmocom_init(struct ssf_error *error)
 
 	if (done)
 		return true;
+	if (compat_objection())
+		return fail(error, "%s", compat_objection());
 	signal(SIGPIPE, SIG_IGN);
 	if (!osmo_log_info) {
 		if (osmo_init_logging2(NULL, &no_categories) < 0)
@@ -121,7 +124,7 @@ static bool run_config(const char *path, char *text, size_t length, struct ssf_e
 	return result == CMD_SUCCESS;
 }
 
-bool ssf_sigtran_read_config(struct ssf_sigtran *link UNUSED, const char *path, struct ssf_error *error)
+bool ssf_sigtran_read_config(struct ssf_sigtran *link, const char *path, struct ssf_error *error)
 {
 	static const char byte_order_mark[3] = "\xef\xbb\xbf";
 	FILE *file = fopen(path, "re");
@@ -139,6 +142,8 @@ bool ssf_sigtran_read_config(struct ssf_sigtran *link UNUSED, const char *path, 
 		       (check_lines(path, text, length, error) && run_config(path, text + skip, length - skip, error));
 	if (good)
 		host_config_set(path);
+	if (link->ss7)
+		channels_refresh(link);
 	if (file)
 		fclose(file);
 	free(text);
@@ -149,13 +154,20 @@ size_t ssf_sigtran_prepare(struct ssf_sigtran *link, struct pollfd fds[SSF_SIGTR
 {
 	fd_set read = { 0 }, write = { 0 }, except = { 0 };
 	const struct timeval *nearest;
+	const struct channel *channel;
+	int own_timeout_ms = -1, last;
 	size_t count = 0;
 
 	if (link->ss7) {
-		ss7_watch_clock(link);
-		channels_flush(link);
+		ss7_read_clocks(link);
+		own_timeout_ms = channels_flush(link);
 	}
-	for (int fd = 0, last = osmo_fd_fill_fds(&read, &write, &except); fd <= last; fd++) {
+	last = osmo_fd_fill_fds(&read, &write, &except);
+	llist_for_each_entry(channel, &link->channels, node) {
+		if (channel->state != CHANNEL_GONE && queue_length(&channel->output))
+			FD_SET(channel->connection.fd, &write);
+	}
+	for (int fd = 0; fd <= last; fd++) {
 		short events = (FD_ISSET(fd, &read) ? POLLIN : 0) | (FD_ISSET(fd, &write) ? POLLOUT : 0);
 
 		if (events)
@@ -165,24 +177,52 @@ size_t ssf_sigtran_prepare(struct ssf_sigtran *link, struct pollfd fds[SSF_SIGTR
 	nearest = osmo_timers_nearest();
 	/* Rounding down would spin for the last millisecond. */
 	*timeout_ms = nearest ? OSMO_MIN(nearest->tv_sec, 3600) * 1000 + (nearest->tv_usec + 999) / 1000 : -1;
+	if (own_timeout_ms >= 0 && (*timeout_ms < 0 || own_timeout_ms < *timeout_ms))
+		*timeout_ms = own_timeout_ms;
 	return count;
 }
 
-void ssf_sigtran_dispatch(struct ssf_sigtran *link UNUSED, const struct pollfd *fds, size_t count)
+static struct channel *channel_on(const struct ssf_sigtran *link, int fd)
+{
+	struct channel *channel;
+
+	llist_for_each_entry(channel, &link->channels, node) {
+		if (channel->state != CHANNEL_GONE && channel->connection.fd == fd)
+			return channel;
+	}
+	return NULL;
+}
+
+void ssf_sigtran_dispatch(struct ssf_sigtran *link, const struct pollfd *fds, size_t count)
 {
 	fd_set read = { 0 }, write = { 0 }, except = { 0 };
-	bool any = false;
+	bool for_library = false, was_stale = link->is_stale, timer_has_run;
+	struct channel *channel;
 
+	if (link->ss7)
+		ss7_read_clocks(link);
 	for (size_t i = 0; i < count; i++) {
 		int ready = fds[i].revents & (POLLERR | POLLHUP) ? fds[i].events : fds[i].revents;
 
+		channel = ready ? channel_on(link, fds[i].fd) : NULL;
+		if (channel) {
+			channel->ready = ready;
+			continue;
+		}
 		if (ready & POLLIN)
 			FD_SET(fds[i].fd, &read);
 		if (ready & POLLOUT)
 			FD_SET(fds[i].fd, &write);
-		any |= ready;
+		for_library |= ready;
 	}
-	osmo_timers_update();
-	if (any)
+	/* A VTY command may send a message after an earlier one has freed a connection. */
+	link->is_stale = true;
+	timer_has_run = osmo_timers_update();
+	if (for_library)
 		osmo_fd_disp_fds(&read, &write, &except);
+	link->is_stale = was_stale;
+	if (link->ss7 && (timer_has_run || for_library))
+		channels_refresh(link);
+	llist_for_each_entry(channel, &link->channels, node)
+		channel_serve(channel);
 }

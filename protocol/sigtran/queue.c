@@ -37,6 +37,16 @@ char *queue_room(struct queue *queue, size_t length, size_t limit)
 	return queue->data + queue->end;
 }
 
+void queue_drop(struct queue *queue, size_t length)
+{
+	queue->start += length;
+	if (queue_length(queue))
+		return;
+	queue->start = queue->end = 0;
+	if (queue->size > KEPT_SIZE)
+		queue_clear(queue);
+}
+
 bool queue_send(struct queue *queue, int fd)
 {
 	ssize_t sent;
@@ -46,12 +56,7 @@ bool queue_send(struct queue *queue, int fd)
 	sent = send(fd, queue->data + queue->start, queue_length(queue), MSG_NOSIGNAL);
 	if (sent < 0 && (errno == EAGAIN || errno == EINTR))
 		return true;
-	queue->start = sent < 0 ? queue->end : queue->start + sent;
-	if (!queue_length(queue)) {
-		queue->start = queue->end = 0;
-		if (queue->size > KEPT_SIZE)
-			queue_clear(queue);
-	}
+	queue_drop(queue, sent < 0 ? queue_length(queue) : (size_t)sent);
 	return sent >= 0;
 }
 

@@ -20,6 +20,8 @@ static inline size_t queue_length(const struct queue *queue)
 /* Room at the end, to be filled and then added to `end`. NULL if the queue would outgrow `limit`, or memory is short.
  */
 char *queue_room(struct queue *queue, size_t length, size_t limit);
+/* Takes octets off the front. */
+void queue_drop(struct queue *queue, size_t length);
 /* Sends as much as the socket takes. If the socket has failed, it drops the rest and returns false. */
 bool queue_send(struct queue *queue, int fd);
 void queue_clear(struct queue *queue);

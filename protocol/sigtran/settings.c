@@ -16,7 +16,15 @@ static bool set_local_address(struct ssf_sigtran *link, const char *value, struc
 
 static bool set_scf_address(struct ssf_sigtran *link, const char *value, struct ssf_error *error)
 {
-	return sccp_party_from_text(value, &link->scf, error);
+	return sccp_party_from_text(value, &link->scfs.addresses[0], error);
+}
+
+static bool set_backup_scf_address(struct ssf_sigtran *link, const char *value, struct ssf_error *error)
+{
+	if (*value && !sccp_party_from_text(value, &link->scfs.addresses[1], error))
+		return false;
+	link->scfs.count = *value ? 2 : 1;
+	return true;
 }
 
 static bool set_scf_point_code(struct ssf_sigtran *link, const char *value, struct ssf_error *error)
@@ -33,6 +41,31 @@ static bool take_number(const char *value, int64_t min, int64_t max, int64_t *nu
 {
 	return text_to_number(value, min, max, number) ||
 	       fail(error, "'%.80s' is not a whole number from %lld to %lld", value, (long long)min, (long long)max);
+}
+
+static bool set_local_subsystems(struct ssf_sigtran *link, const char *value, struct ssf_error *error)
+{
+	bool served[ARRAY_SIZE(link->sclc.further_ssns)] = { false };
+	char item[32];
+	int64_t ssn;
+
+	while (text_next_item(&value, item, sizeof(item))) {
+		if (!take_number(item, SCCP_SSN_MANAGEMENT + 1, UINT8_MAX, &ssn, error))
+			return false;
+		served[ssn] = true;
+	}
+	memcpy(link->sclc.further_ssns, served, sizeof(served));
+	return true;
+}
+
+static bool set_audit_timer(struct ssf_sigtran *link, const char *value, struct ssf_error *error)
+{
+	int64_t seconds;
+
+	if (!take_number(value, 1, 86400, &seconds, error))
+		return false;
+	link->sclc.test_ms = seconds * 1000;
+	return true;
 }
 
 static bool set_reassembly_timer(struct ssf_sigtran *link, const char *value, struct ssf_error *error)
@@ -75,7 +108,7 @@ static const struct {
 } settings[LINK_SETTINGS] = {
 	ROW(LINK_LOCAL_ADDRESS, set_local_address, "local-address", ADDRESS, "ssn=241",
 	    "Our calling party address. If it is only an SSN, the point code of the cs7 instance is added. Messages for "
-	    "another SSN are refused."),
+	    "another SSN are refused, unless it is in local-subsystems."),
 	ROW(LINK_SCF_ADDRESS, set_scf_address, "scf-address", ADDRESS, "ssn=241",
 	    "The called party address of dialogues that we open. If it is only an SSN, scf-point-code is added."),
 	ROW(LINK_SCF_POINT_CODE, set_scf_point_code, "scf-point-code", "a number in 0..16383, or as 0.0.2", "2",
@@ -86,8 +119,16 @@ static const struct {
 	ROW(LINK_MAX_REASSEMBLIES, set_max_reassemblies, "max-reassemblies", "a number in 0..1000000", "1000",
 	    "With this many messages partly received, the first segment of another is refused. Each takes up to 4.3 KiB."),
 	ROW(LINK_MAX_QUEUE, set_max_queue, "max-link-queue", "KiB in 64..1048576", "16384",
-	    "How much may wait for an IPA or M3UA peer to read it. Beyond that, the peer counts as unreachable. An M3UA "
-	    "message counts as 3 KiB."),
+	    "How much may wait for an IPA or M3UA peer to read it. Beyond that, the peer counts as unreachable."),
+	ROW(LINK_LOCAL_SUBSYSTEMS, set_local_subsystems, "local-subsystems", "a list of numbers in 2..255", "",
+	    "The SSNs that we serve besides that of local-address. A dialogue is answered from the one that was called."),
+	ROW(LINK_BACKUP_SCF_ADDRESS, set_backup_scf_address, "backup-scf-address", ADDRESS ", or nothing", "",
+	    "Where a dialogue is opened while scf-address is unavailable or prohibited, or if its Begin comes back."),
+	ROW(LINK_SCF_BY_KEY, scfs_set_by_key, "scf-by-key", "KEY[-KEY]: ADDRESS [or BACKUP]; ...", "",
+	    "The SCF, and its backup, for the triggers with these service keys, as in 100-199: pc=3,ssn=241 or "
+	    "pc=4,ssn=241; 800: gt=4930200,ssn=12. An address without a point code is sent to scf-point-code."),
+	ROW(LINK_AUDIT_TIMER, set_audit_timer, "audit-timer", "whole seconds in 1..86400", "10",
+	    "How often a prohibited subsystem is tested with SST, and an unavailable point code audited with DAUD."),
 };
 
 static enum link_setting find(const char *name)
@@ -144,4 +185,5 @@ void link_settings_free(struct ssf_sigtran *link)
 {
 	for (size_t i = 0; i < LINK_SETTINGS; i++)
 		free(link->settings[i]);
+	free(link->scfs_by_key);
 }

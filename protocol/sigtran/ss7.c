@@ -1,14 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The SS7 instance from start to stop, and its listeners. */
 #include <errno.h>
 #include <netinet/in.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
 
-#include <osmocom/core/logging.h>
-#include <osmocom/netif/stream.h>
+#include <osmocom/core/talloc.h>
 #include <osmocom/sigtran/mtp_sap.h>
-#include <osmocom/sigtran/protocol/mtp.h>
 #include <osmocom/vty/command.h>
 #include <osmocom/vty/vty.h>
 
@@ -19,6 +18,7 @@
 #define DEFAULT_PORT 5000
 #define DEFAULT_POINT_CODE 1
 #define DEFAULT_PEER_NAME "scf"
+#define RECONNECT_SECONDS 1
 
 static bool listeners_deferred;
 
@@ -27,31 +27,71 @@ void ss7_defer_listeners(bool defer)
 	listeners_deferred = defer;
 }
 
-/* The library starts a link when its node is left. Its default would be to listen on every address. */
+/* `prefix` is "" to enter its node, or "no ". Returns the session, or NULL if the command has failed. */
+static struct vty *listen_command(const char *prefix, const struct listener *listener)
+{
+	bool is_unusual = listener->over_tcp && listener->protocol != OSMO_SS7_ASP_PROT_IPA;
+	struct vty *vty = library_session();
+
+	if (library_command(vty, "%slisten %s %u%s", prefix, osmo_ss7_asp_protocol_name(listener->protocol),
+			    listener->port, is_unusual ? " tcp" : ""))
+		return vty;
+	library_session_end(vty);
+	return NULL;
+}
+
+/* The library's default would be to listen on every address. */
+static void default_to_loopback(struct osmo_ss7_instance *ss7, const void *server)
+{
+	struct topology topology = { 0 };
+
+	topology_read(&topology, ss7);
+	for (size_t i = 0; i < topology.listener_count; i++) {
+		struct vty *vty = topology.listeners[i].host ? NULL : listen_command("", &topology.listeners[i]);
+
+		if (vty && vty->index == server)
+			library_command(vty, "local-ip " LOOPBACK);
+		library_session_end(vty);
+	}
+	topology_clear(&topology);
+}
+
+static int leave_asp(struct vty *vty)
+{
+	struct osmo_ss7_asp *asp = vty->index;
+	struct osmo_stream_cli *client;
+	int result;
+
+	compat_mend_asp(talloc_parent(asp), asp);
+	result = osmo_ss7_vty_go_parent(vty);
+	client = library_client(asp);
+	if (client) {
+		osmo_stream_cli_set_reconnect_timeout(client, RECONNECT_SECONDS);
+		if (compat_client_fd(client) < 0)
+			osmo_stream_cli_reconnect(client);
+	}
+	return result;
+}
+
+/* The library starts a link when its node is left. */
 int ssf_sigtran_go_parent(struct vty *vty)
 {
+	if (vty->node == L_CS7_ASP_NODE)
+		return leave_asp(vty);
 	if (vty->node == L_CS7_XUA_NODE) {
-		struct osmo_xua_server *server = vty->index;
+		struct osmo_ss7_instance *ss7 = talloc_parent(vty->index);
 
-		if (!server->cfg.local.host_cnt)
-			osmo_ss7_xua_server_set_local_host(server, LOOPBACK);
+		if (ss7 == osmo_ss7_instance_find(0))
+			default_to_loopback(ss7, vty->index);
 		if (listeners_deferred) {
-			vty->index = server->inst;
+			vty->index = ss7;
 			return 0;
 		}
-	} else if (vty->node == L_CS7_ASP_NODE) {
-		struct osmo_ss7_asp *asp = vty->index;
-
-		/* The library would unlink this, never having linked it, when it frees a server's ASP. */
-		if (!asp->siblings.next)
-			INIT_LLIST_HEAD(&asp->siblings);
-		/* Without a layer manager, an M3UA ASP never asks to become active. */
-		if (asp->cfg.proto == OSMO_SS7_ASP_PROT_M3UA && asp->cfg.role == OSMO_SS7_ASP_ROLE_ASP)
-			osmo_ss7_asp_use_default_lm(asp, LOGL_DEBUG);
 	}
 	return osmo_ss7_vty_go_parent(vty);
 }
 
+/* Only an IPA peer that sends before its identity is acknowledged comes this way. */
 static int mtp_indication(struct osmo_prim_hdr *header, void *user)
 {
 	const struct osmo_mtp_transfer_param *label = &container_of(header, struct osmo_mtp_prim, oph)->u.transfer;
@@ -66,63 +106,72 @@ static int mtp_indication(struct osmo_prim_hdr *header, void *user)
 
 static bool take_instance(struct ssf_sigtran *link, struct ssf_error *error)
 {
-	struct osmo_ss7_instance *ss7 = link->ss7 ? link->ss7 : osmo_ss7_instance_find_or_create(NULL, 0);
+	struct osmo_ss7_instance *ss7 = osmo_ss7_instance_find_or_create(NULL, 0);
 
 	if (!ss7)
 		return fail(error, "out of memory");
 	if (llist_count(&osmo_ss7_instances) > 1)
 		return fail(error, "only cs7 instance 0 can be used");
-	if (link->ss7)
-		return true;
-	link->mtp_user = (struct osmo_ss7_user){ .name = "SCCP", .prim_cb = mtp_indication, .priv = link };
-	if (osmo_ss7_user_register(ss7, MTP_SI_SCCP, &link->mtp_user) < 0)
+	if (!link->ss7 && !compat_take_sccp(ss7, mtp_indication, link))
 		return fail(error, "cs7 instance 0 has an SCCP already; SUA and sccp-timer lines make one");
-	if (!osmo_ss7_pc_is_valid(ss7->cfg.primary_pc))
-		ss7->cfg.primary_pc = DEFAULT_POINT_CODE;
 	link->ss7 = ss7;
-	return true;
-}
+	channels_refresh(link);
+	if (!osmo_ss7_pc_is_valid(link->topology.point_code)) {
+		struct vty *vty = library_session();
 
-static struct osmo_ss7_as *first_ipa_as(const struct osmo_ss7_instance *ss7)
-{
-	struct osmo_ss7_as *as;
-
-	llist_for_each_entry(as, &ss7->as_list, list) {
-		if (as->cfg.proto == OSMO_SS7_ASP_PROT_IPA)
-			return as;
+		library_command(vty, "point-code %s", osmo_ss7_pointcode_print(ss7, DEFAULT_POINT_CODE));
+		library_session_end(vty);
+		channels_refresh(link);
 	}
-	return NULL;
+	return osmo_ss7_pc_is_valid(link->topology.point_code) || fail(error, "out of memory");
 }
 
-static bool add_default_as(struct ssf_sigtran *link, struct ssf_error *error)
+static bool have_ipa_server(struct ssf_sigtran *link, struct ssf_error *error)
 {
-	struct osmo_ss7_as *as = osmo_ss7_as_find_or_create(link->ss7, DEFAULT_PEER_NAME, OSMO_SS7_ASP_PROT_IPA);
+	struct vty *vty;
+	bool good;
 
-	if (!as)
+	for (size_t i = 0; i < link->topology.server_count; i++) {
+		if (link->topology.servers[i].is_ipa)
+			return true;
+	}
+	if (osmo_ss7_as_find_by_name(link->ss7, DEFAULT_PEER_NAME))
 		return fail(error, "an IPA server needs an AS of its own, and the name " DEFAULT_PEER_NAME " is taken");
-	as->cfg.routing_key.pc = link_scf_point_code(link);
-	as->cfg.pc_override.dpc = link->ss7->cfg.primary_pc;
-	return true;
+	vty = library_session();
+	good = library_command(vty, "as " DEFAULT_PEER_NAME " ipa") &&
+	       library_command(vty, "routing-key 0 %s",
+			       osmo_ss7_pointcode_print(link->ss7, scfs_point_code(link, &link->scfs.addresses[0]))) &&
+	       library_command(vty, "point-code override dpc %s",
+			       osmo_ss7_pointcode_print(link->ss7, link->topology.point_code));
+	library_session_end(vty);
+	return good || fail(error, "out of memory");
 }
 
 bool ssf_sigtran_listen(struct ssf_sigtran *link, const char *address, uint16_t port, struct ssf_error *error)
 {
-	struct osmo_xua_server *server;
+	struct listener listener = { .protocol = OSMO_SS7_ASP_PROT_IPA, .takes_any_peer = true };
+	struct vty *vty;
+	bool good;
 
-	if (!take_instance(link, error) || (!first_ipa_as(link->ss7) && !add_default_as(link, error)))
+	if (!take_instance(link, error) || !have_ipa_server(link, error))
 		return false;
-	llist_for_each_entry(server, &link->ss7->xua_servers, list) {
-		if (server->cfg.proto != OSMO_SS7_ASP_PROT_IPA)
+	for (size_t i = 0; i < link->topology.listener_count; i++) {
+		if (link->topology.listeners[i].protocol != OSMO_SS7_ASP_PROT_IPA)
 			continue;
-		server->cfg.local.port = port;
-		osmo_stream_srv_link_set_port(server->server, port);
-		return osmo_ss7_xua_server_set_local_host(server, address) >= 0 || fail(error, "out of memory");
+		listener = link->topology.listeners[i];
+		library_session_end(listen_command("no ", &listener));
+		break;
 	}
-	server = osmo_ss7_xua_server_create(link->ss7, OSMO_SS7_ASP_PROT_IPA, port, address);
-	if (!server)
-		return fail(error, "out of memory");
-	server->cfg.accept_dyn_reg = true;
-	return true;
+	listener.port = port;
+	vty = listen_command("", &listener);
+	good = library_command(vty, "local-ip %s", address) &&
+	       (!listener.takes_any_peer || library_command(vty, "accept-asp-connections dynamic-permitted"));
+	library_session_end(vty);
+	link->last_listener_leads = true;
+	channels_refresh(link);
+	return good ||
+	       fail(error, "cannot listen for INAP on %s:%u: the address must be numeric, and the port below 65535",
+		    address, port);
 }
 
 /* The library would only log this, and go on trying. */
@@ -136,159 +185,91 @@ static bool have_sctp(struct ssf_error *error)
 	return true;
 }
 
+static bool open_listener(const struct listener *listener, struct ssf_error *error)
+{
+	struct vty *vty = listen_command("", listener);
+	int fd = vty ? library_open_listener(vty) : -1, cause = errno;
+
+	library_session_end(vty);
+	return fd >= 0 ||
+	       fail(error, "cannot listen for INAP on %s:%u: %s", listener->host, listener->port, strerror(cause));
+}
+
 bool ssf_sigtran_start(struct ssf_sigtran *link, struct ssf_error *error)
 {
-	struct osmo_xua_server *server;
-	struct osmo_ss7_asp *asp;
+	const struct topology *topology = &link->topology;
 
 	if (!take_instance(link, error))
 		return false;
-	if (llist_empty(&link->ss7->xua_servers) && llist_empty(&link->ss7->asp_list) &&
+	if (!topology->listener_count && !topology->process_count &&
 	    !ssf_sigtran_listen(link, LOOPBACK, DEFAULT_PORT, error))
 		return false;
-	llist_for_each_entry(asp, &link->ss7->asp_list, list) {
-		if (asp->cfg.proto == OSMO_SS7_ASP_PROT_SUA)
-			return fail(error, "asp %s: SUA cannot be used, only IPA and M3UA", asp->cfg.name);
-		if (asp->cfg.is_server && llist_empty(&link->ss7->xua_servers))
-			return fail(error, "asp %s needs \"sctp-role client\", or a \"listen\" node", asp->cfg.name);
-		if (asp->cfg.proto == OSMO_SS7_ASP_PROT_M3UA && !have_sctp(error))
+	for (size_t i = 0; i < topology->process_count; i++) {
+		const struct process *process = &topology->processes[i];
+
+		if (process->protocol == OSMO_SS7_ASP_PROT_SUA)
+			return fail(error, "asp %s: SUA cannot be used, only IPA and M3UA", process->name);
+		if (!process->is_client && !topology->listener_count)
+			return fail(error, "asp %s needs \"sctp-role client\", or a \"listen\" node", process->name);
+		if (!process->over_tcp && !have_sctp(error))
 			return false;
 	}
-	llist_for_each_entry(server, &link->ss7->xua_servers, list) {
-		if (server->cfg.proto == OSMO_SS7_ASP_PROT_M3UA && !have_sctp(error))
+	for (size_t i = 0; i < topology->listener_count; i++) {
+		if ((!topology->listeners[i].over_tcp && !have_sctp(error)) ||
+		    !open_listener(&topology->listeners[i], error))
 			return false;
-		if (osmo_ss7_xua_server_bind(server) < 0)
-			return fail(error, "cannot listen for INAP on %s:%u: %s", server->cfg.local.host[0],
-				    server->cfg.local.port, strerror(errno));
 	}
 	return true;
 }
 
 int ssf_sigtran_listener(const struct ssf_sigtran *link)
 {
-	const struct osmo_xua_server *server =
-		link->ss7 ? llist_first_entry_or_null(&link->ss7->xua_servers, struct osmo_xua_server, list) : NULL;
+	size_t count = link->topology.listener_count;
+	struct vty *vty =
+		count ? listen_command("", &link->topology.listeners[link->last_listener_leads ? count - 1 : 0]) : NULL;
+	int fd = vty ? library_listener_fd(vty) : -1;
 
-	return server ? osmo_stream_srv_link_get_ofd(server->server)->fd : -1;
-}
-
-static struct osmo_ss7_asp *first_accepted(const struct osmo_ss7_instance *ss7)
-{
-	struct osmo_ss7_asp *asp;
-
-	llist_for_each_entry(asp, &ss7->asp_list, list) {
-		if (asp->server)
-			return asp;
-	}
-	return NULL;
+	library_session_end(vty);
+	return fd;
 }
 
 void ss7_stop(struct ssf_sigtran *link)
 {
-	struct osmo_xua_server *server, *next;
-	struct osmo_ss7_asp *asp;
+	struct channel *channel;
 
 	if (!link->ss7)
 		return;
 	/* Closing a dynamic ASP's connection frees the ASP, so the library must not be left to do both. */
-	while ((asp = first_accepted(link->ss7)))
-		osmo_ss7_asp_disconnect(asp);
-	/* It would free a layer manager and leave its timer running. */
-	llist_for_each_entry(asp, &link->ss7->asp_list, list) {
-		if (asp->lm_priv)
-			osmo_fsm_inst_term(asp->lm_priv, OSMO_FSM_TERM_REQUEST, NULL);
-		asp->lm = NULL;
-		asp->lm_priv = NULL;
+	channels_refresh(link);
+	llist_for_each_entry(channel, &link->channels, node) {
+		if (channel->state != CHANNEL_GONE && channel->connection.server)
+			osmo_ss7_asp_disconnect(channel->connection.asp);
 	}
-	llist_for_each_entry_safe(server, next, &link->ss7->xua_servers, list)
-		osmo_ss7_xua_server_destroy(server);
+	channels_free(link);
+	for (size_t i = 0; i < link->topology.listener_count; i++)
+		library_session_end(listen_command("no ", &link->topology.listeners[i]));
+	topology_clear(&link->topology);
 	osmo_ss7_instance_destroy(link->ss7);
 }
 
-/* The library adds the route to an IPA client only once that is active, and takes it away at the wrong times. */
-static const struct osmo_ss7_as *as_towards(const struct ssf_sigtran *link, uint32_t point_code)
-{
-	const struct osmo_ss7_route *route = osmo_ss7_route_lookup(link->ss7, point_code);
-	const struct osmo_ss7_as *as;
-
-	if (route)
-		return route->dest.as;
-	llist_for_each_entry(as, &link->ss7->as_list, list) {
-		if (as->cfg.proto == OSMO_SS7_ASP_PROT_IPA && as->cfg.routing_key.pc == point_code)
-			return as;
-	}
-	return NULL;
-}
-
-/* Of an IPA peer's connections the newest is used, since the others may be left over from before a restart. */
-static struct channel *channel_towards(const struct ssf_sigtran *link, uint32_t point_code)
-{
-	const struct osmo_ss7_as *as = point_code == link->ss7->cfg.primary_pc ? NULL : as_towards(link, point_code);
-	struct channel *channel, *found = NULL;
-
-	if (!as)
-		return NULL;
-	llist_for_each_entry(channel, &link->channels, node) {
-		if (!osmo_ss7_as_has_asp(as, channel->asp))
-			continue;
-		if (channel->protocol == &ipa_protocol) {
-			if (ipa_usable(channel))
-				return channel;
-		} else if (osmo_ss7_as_active(as) && osmo_ss7_asp_active(channel->asp)) {
-			/* The library may choose any, so one that is full speaks for all. */
-			if (!found || !m3ua_has_room(channel))
-				found = channel;
-		}
-	}
-	return found;
-}
-
-bool ss7_routes_to(const struct ssf_sigtran *link, uint32_t point_code)
-{
-	return channel_towards(link, point_code);
-}
-
-static bool mtp_request(struct ssf_sigtran *link, const struct ssf_sigtran_msu *msu)
-{
-	struct msgb *msg = msgb_alloc(msu->length, "MTP-TRANSFER");
-	struct osmo_mtp_prim request = { .u.transfer = { msu->opc, msu->dpc, msu->sls, msu->sio } };
-
-	if (!msg)
-		return false;
-	osmo_prim_init(&request.oph, MTP_SAP_USER, OSMO_MTP_PRIM_TRANSFER, PRIM_OP_REQUEST, msg);
-	msg->l2h = memcpy(msgb_put(msg, msu->length), msu->data, msu->length);
-	return osmo_ss7_user_mtp_xfer_req(link->ss7, &request) >= 0;
-}
-
-const char *ss7_transfer(struct ssf_sigtran *link, const struct ssf_sigtran_msu *msu)
-{
-	struct channel *channel = channel_towards(link, msu->dpc);
-
-	if (!channel) {
-		link->counters[LINK_NO_ROUTE]++;
-		return "no route to it is active";
-	}
-	if (channel->protocol == &ipa_protocol ? ipa_put_sccp(channel, (struct octets){ msu->data, msu->length })
-					       : m3ua_has_room(channel) && mtp_request(link, msu))
-		return NULL;
-	link->counters[LINK_CONGESTED]++;
-	return "it has left max-link-queue unread, or memory is short";
-}
-
 /* The library's timers run on the wall clock. If that is put back, a client would wait as long to connect again. */
-void ss7_watch_clock(struct ssf_sigtran *link)
+void ss7_read_clocks(struct ssf_sigtran *link)
 {
-	struct osmo_ss7_asp *asp;
 	struct timespec monotonic;
 	int64_t offset;
 
-	clock_gettime(CLOCK_MONOTONIC_COARSE, &monotonic);
+	clock_gettime(CLOCK_MONOTONIC, &monotonic);
+	link->monotonic_ms = (uint64_t)monotonic.tv_sec * 1000 + monotonic.tv_nsec / 1000000;
 	offset = time(NULL) - monotonic.tv_sec;
 	if (offset < link->clock_offset - 2) {
-		llist_for_each_entry(asp, &link->ss7->asp_list, list) {
-			if (asp->client && !osmo_ss7_asp_active(asp))
-				osmo_ss7_asp_disconnect(asp);
+		channels_refresh(link);
+		for (size_t i = 0; i < link->topology.process_count; i++) {
+			const struct process *process = &link->topology.processes[i];
+
+			if (process->is_client && (!process->channel || process->channel->state == CHANNEL_CONNECTING))
+				osmo_ss7_asp_disconnect(process->asp);
 		}
+		channels_refresh(link);
 	}
 	link->clock_offset = offset;
 }

@@ -18,11 +18,11 @@
 #include <osmocom/core/application.h>
 #include <osmocom/core/logging.h>
 #include <osmocom/core/select.h>
-#include <osmocom/netif/stream.h>
 #include <osmocom/sigtran/mtp_sap.h>
-#include <osmocom/sigtran/osmo_ss7.h>
-#include <osmocom/sigtran/protocol/mtp.h>
+#include <osmocom/vty/command.h>
+#include <osmocom/vty/vty.h>
 
+#include "protocol/sigtran/library.h"
 #include "tests/bench/measure.h"
 #include "tester/iut/transport.h"
 
@@ -52,27 +52,31 @@ static int send_back(struct osmo_prim_hdr *header, void *ss7)
 static _Noreturn void serve(int tell)
 {
 	static const struct log_info no_categories;
-	struct osmo_ss7_user user = { .name = "echo", .prim_cb = send_back };
-	struct osmo_ss7_instance *ss7;
-	struct osmo_xua_server *server;
-	struct osmo_ss7_as *as;
+	static const char *const lines[] = { "point-code 0.0.1",
+					     "as scf ipa",
+					     "routing-key 0 0.0.2",
+					     "point-code override dpc 0.0.1",
+					     "exit",
+					     "listen ipa 0",
+					     "local-ip 127.0.0.1",
+					     "accept-asp-connections dynamic-permitted" };
+	static struct vty_app_info application = { .name = "echo", .go_parent_cb = osmo_ss7_vty_go_parent };
 	struct sockaddr_in address;
+	struct vty *vty;
 
 	prctl(PR_SET_PDEATHSIG, SIGTERM);
 	osmo_init_logging2(NULL, &no_categories);
 	log_set_log_level(osmo_stderr_target, LOGL_FATAL);
+	vty_init(&application);
 	osmo_ss7_init();
-	user.priv = ss7 = osmo_ss7_instance_find_or_create(NULL, 0);
-	ss7->cfg.primary_pc = ECHO_POINT_CODE;
-	osmo_ss7_user_register(ss7, MTP_SI_SCCP, &user);
-	as = osmo_ss7_as_find_or_create(ss7, "scf", OSMO_SS7_ASP_PROT_IPA);
-	as->cfg.routing_key.pc = CLIENT_POINT_CODE;
-	as->cfg.pc_override.dpc = ECHO_POINT_CODE;
-	server = osmo_ss7_xua_server_create(ss7, OSMO_SS7_ASP_PROT_IPA, 0, "127.0.0.1");
-	server->cfg.accept_dyn_reg = true;
-	if (osmo_ss7_xua_server_bind(server) < 0 ||
-	    getsockname(osmo_stream_srv_link_get_ofd(server->server)->fd, (struct sockaddr *)&address,
-			&(socklen_t){ sizeof(address) }))
+	osmo_ss7_vty_init_sg(NULL);
+	vty = library_session();
+	for (size_t i = 0; i < ARRAY_SIZE(lines); i++) {
+		if (!library_command(vty, "%s", lines[i]))
+			give_up(lines[i]);
+	}
+	compat_take_sccp(osmo_ss7_instance_find(0), send_back, osmo_ss7_instance_find(0));
+	if (getsockname(library_open_listener(vty), (struct sockaddr *)&address, &(socklen_t){ sizeof(address) }))
 		give_up("the echo cannot listen");
 	dprintf(tell, "127.0.0.1:%u", ntohs(address.sin_port));
 	for (;;)

@@ -82,17 +82,17 @@ static void send_segment(const struct daemon *daemon, struct octets whole, uint3
 	sccp_send(daemon->scf, &segment);
 }
 
-/* Each result takes five octets, and the rest of the Continue 15. So 48 of them fill a UDT to the last octet. */
+/* Each result takes five octets, and the rest of the Continue 15. So 47 of them fit the 252 octets of a UDT. */
 static void long_messages_go_in_segments_both_ways(void)
 {
 	struct daemon daemon = daemon_start("", "");
 	uint32_t id = call_scf(&daemon, 1);
 	struct sccp_message first, last;
 
-	for (size_t i = 0; i < 3; i++)
-		send_segment(&daemon, tcap_activity_tests(id, 48), 1, i);
+	for (size_t i = 0; i < 2; i++)
+		send_segment(&daemon, tcap_activity_tests(id, 47), 1, i);
 	first = sccp_receive(daemon.scf);
-	CHECK(first.type == SCCP_UDT && first.data.length == 255);
+	CHECK(first.type == SCCP_UDT && first.data.length == 250);
 
 	for (size_t i = 0; i < 3; i++)
 		send_segment(&daemon, tcap_activity_tests(id, 60), 2, i);
@@ -246,6 +246,95 @@ static void a_client_connects_and_connects_again(void)
 	CHECK(daemon_stop(&daemon));
 }
 
+/* Offers a call to this number, and returns where its Begin goes. */
+static const char *scf_for(const struct daemon *daemon, const char *number, struct sccp_message *begin)
+{
+	static int ref;
+
+	line_send(daemon->sigcon, "SetupInd ref=%d called=%s", ++ref, number);
+	*begin = sccp_receive(daemon->scf);
+	return party_text(&begin->called);
+}
+
+static void the_service_key_chooses_the_scf(void)
+{
+	struct daemon daemon = daemon_start("", "--set 'scf-by-key=0: ssn=10; 100-199: gt=4930,ssn=12 or ssn=13'");
+	struct sccp_message begin;
+
+	ask(daemon.sigcon, "SetTrigger dp=analysedInformation key=0 called=70");
+	ask(daemon.sigcon, "SetTrigger dp=analysedInformation key=199 called=71");
+	ask(daemon.sigcon, "SetTrigger dp=analysedInformation key=200 called=72");
+	CHECK_TEXT(scf_for(&daemon, "701", &begin), "pc=2,ssn=10");
+	CHECK_TEXT(scf_for(&daemon, "711", &begin), "ssn=12,gti=4,tt=0,np=1,nai=4,gt=4930");
+	CHECK_TEXT(scf_for(&daemon, "721", &begin), "pc=2,ssn=241");
+	CHECK(strstr(ask(daemon.sigcon, "Set scf-by-key=\"1-5: ssn=8; 5: ssn=9\""), "service key 5 is given twice"));
+	CHECK(strstr(ask(daemon.sigcon, "Set scf-by-key=\"5-1: ssn=8\""), "is not a service key"));
+	CHECK(strstr(ask(daemon.sigcon, "Set scf-by-key=\"1 2: ssn=8\""), "is not a service key"));
+	CHECK(strstr(ask(daemon.sigcon, "Set scf-by-key=ssn=8"), "is not KEYS: ADDRESS"));
+	CHECK(starts(ask(daemon.sigcon, "Set scf-by-key=\"1: ssn=8 or ssn=9 or ssn=10\""), "Error"));
+	CHECK_TEXT(scf_for(&daemon, "701", &begin), "pc=2,ssn=10");
+	CHECK(daemon_stop(&daemon));
+}
+
+static void send_back(const struct daemon *daemon, const struct sccp_message *message)
+{
+	struct sccp_message back = { .type = SCCP_UDTS,
+				     .return_cause = 3,
+				     .called = message->calling,
+				     .calling = message->called,
+				     .data = message->data };
+
+	sccp_send(daemon->scf, &back);
+}
+
+static void a_returned_begin_goes_to_the_backup_once(void)
+{
+	struct daemon daemon = daemon_start("", "--set 'scf-by-key=1: gt=4930,ssn=12 or ssn=13'");
+	struct sccp_message begin;
+
+	scf_for(&daemon, "8001", &begin);
+	send_back(&daemon, &begin);
+	begin = sccp_receive(daemon.scf);
+	CHECK_TEXT(party_text(&begin.called), "pc=2,ssn=13");
+	CHECK(call_goes_on(&daemon, transaction_id(begin.data)));
+
+	scf_for(&daemon, "8001", &begin);
+	send_back(&daemon, &begin);
+	begin = sccp_receive(daemon.scf);
+	send_back(&daemon, &begin);
+	CHECK(starts(line_receive(daemon.sigcon), "ReleaseReq "));
+	CHECK(daemon_stop(&daemon));
+}
+
+static void an_scf_that_connects_again_is_no_longer_prohibited(void)
+{
+	struct daemon daemon = daemon_start("", "--set backup-scf-address=ssn=13");
+	struct sccp_message begin;
+
+	ipa_send(daemon.scf, IPA_SCCP, from_hex("090003070b044301000104430200010502f1020000"));
+	ipa_send(daemon.scf, IPA_CONTROL, from_hex("00"));
+	ipa_receive(daemon.scf, IPA_CONTROL);
+	CHECK_TEXT(scf_for(&daemon, "8001", &begin), "pc=2,ssn=13");
+	close(daemon.scf);
+	daemon.scf = ipa_connect(daemon.inap_port, "scf");
+	ipa_send(daemon.scf, IPA_CONTROL, from_hex("00"));
+	ipa_receive(daemon.scf, IPA_CONTROL);
+	CHECK_TEXT(scf_for(&daemon, "8001", &begin), "pc=2,ssn=241");
+	CHECK(daemon_stop(&daemon));
+}
+
+static void a_global_title_answers_from_the_subsystem_that_was_called(void)
+{
+	struct daemon daemon = daemon_start("", "--set local-address=gt=4911,ssn=241 --set local-subsystems=12");
+	struct sccp_message test = unitdata(tcap_activity_tests(call_scf(&daemon, 1), 1)), answer;
+
+	CHECK(sccp_party_from_text("gt=4911,ssn=12", &test.called, NULL));
+	sccp_send(daemon.scf, &test);
+	answer = sccp_receive(daemon.scf);
+	CHECK(sccp_party_equal(&answer.calling, &test.called));
+	CHECK(daemon_stop(&daemon));
+}
+
 int main(void)
 {
 	RUN(a_begin_goes_in_class_1_between_the_default_addresses);
@@ -260,5 +349,9 @@ int main(void)
 	RUN(without_an_scf_a_call_gets_default_handling_at_once);
 	RUN(the_scf_can_come_back_at_once_and_loses_no_message);
 	RUN(a_client_connects_and_connects_again);
+	RUN(the_service_key_chooses_the_scf);
+	RUN(a_returned_begin_goes_to_the_backup_once);
+	RUN(an_scf_that_connects_again_is_no_longer_prohibited);
+	RUN(a_global_title_answers_from_the_subsystem_that_was_called);
 	return tap_finish();
 }

@@ -47,7 +47,7 @@ static int port_after(const char *ready, const char *key)
 struct daemon daemon_launch(const char *limits, const char *options)
 {
 	struct daemon daemon = { .scf = -1 };
-	char command[1024], ready[256] = "";
+	char command[2048], ready[256] = "";
 	int output[2];
 
 	snprintf(command, sizeof(command),
