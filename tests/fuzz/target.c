@@ -9,7 +9,7 @@ static const struct target targets[] = {
 	{ "sccp", fuzz_sccp, SHAPE_PLAIN },	 { "tcap", fuzz_tcap, SHAPE_BER },
 	{ "inap", fuzz_inap, SHAPE_NAMED_BER },	 { "sigcon", fuzz_sigcon, SHAPE_PLAIN },
 	{ "tp", fuzz_tp, SHAPE_PLAIN },		 { "csv", fuzz_csv, SHAPE_PLAIN },
-	{ "engine", fuzz_engine, SHAPE_SCRIPT },
+	{ "engine", fuzz_engine, SHAPE_SCRIPT }, { "m3ua", fuzz_m3ua, SHAPE_PLAIN },
 };
 
 const struct target *target_by_name(const char *name)

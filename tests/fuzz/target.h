@@ -24,6 +24,7 @@ struct target {
 /* Ends the program if there is none of this name. */
 const struct target *target_by_name(const char *name);
 
+void fuzz_m3ua(struct octets input);
 void fuzz_sccp(struct octets input);
 void fuzz_tcap(struct octets input);
 void fuzz_inap(struct octets input);
