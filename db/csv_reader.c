@@ -89,27 +89,47 @@ static bool take(struct csv_reader *reader, char wanted)
 	return is_there;
 }
 
+static bool ends_cell(const struct csv_reader *reader, int c)
+{
+	return c == reader->separator || c == '\r' || c == '\n';
+}
+
+static bool only_spaces_remain_in_cell(const struct csv_reader *reader)
+{
+	for (size_t at = reader->position; at < reader->input.length && !ends_cell(reader, reader->input.data[at]);
+	     at++) {
+		if (!strchr(" \t\xc2\xa0", reader->input.data[at]))
+			return false;
+	}
+	return true;
+}
+
 /* Copies a cell to `*out`, without its quotes, and stops before the separator or line end. */
 static bool copy_cell(struct csv_reader *reader, char **out, struct ssf_error *error)
 {
-	bool quoted;
+	bool quoted, spans_cells = false;
 
 	while (take(reader, ' '))
 		;
 	quoted = take(reader, '"');
 	for (int c; (c = peek(reader)) != END_OF_INPUT;) {
-		if (!quoted && (c == reader->separator || c == '\r' || c == '\n'))
+		if (!quoted && ends_cell(reader, c))
 			break;
+		spans_cells |= ends_cell(reader, c);
 		reader->position++;
-		if (quoted && c == '"' && !take(reader, '"'))
+		if (quoted && c == '"' && !take(reader, '"')) {
+			/* RFC 4180 ends a cell at its closing quote. Otherwise two stray quotes have met. */
+			if (spans_cells && !only_spaces_remain_in_cell(reader))
+				return fail(error, "has a quote that is not closed at the end of a cell");
 			quoted = false;
-		else if (!c)
+			continue;
+		}
+		if (!c)
 			return fail(error, "holds a NUL character, so this is not a text file");
 		/* There stays room to end every cell. */
-		else if (*out >= reader->text + sizeof(reader->text) - CSV_MAX_CELLS - 1)
+		if (*out >= reader->text + sizeof(reader->text) - CSV_MAX_CELLS - 1)
 			return fail(error, "is too long%s", quoted ? "; is a closing quote missing?" : "");
-		else
-			*(*out)++ = (char)c;
+		*(*out)++ = (char)c;
 	}
 	**out = '\0';
 	return !quoted || fail(error, "has a quote that is never closed");

@@ -11,7 +11,8 @@ struct invocation {
 	struct ssf_db *db;
 	char **words;
 	size_t count;
-	bool replace; /* --replace */
+	bool replace;	  /* --replace */
+	bool allow_empty; /* --allow-empty */
 };
 
 typedef bool command_fn(const struct invocation *call, struct ssf_error *error);
@@ -22,7 +23,7 @@ command_fn command_import;						      /* import.c */
 
 /* Ends the transaction of a command that changes triggers: commits if all went well, and otherwise rolls back. */
 bool end_change(struct ssf_db *db, bool all_well, struct ssf_error *error);
-/* Splits words of the form FIELD=VALUE in place. */
+/* Splits words of the form FIELD=VALUE in place, and makes digits of the numbers among them. */
 bool read_pairs(const struct invocation *call, struct ssf_primitive *pairs, struct ssf_param params[SSF_MAX_PARAMS],
 		struct ssf_error *error);
 /* Has `print` write to the file that the first word names, or without one to standard output. */

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "db/tool/commands.h"
+#include "db/tool/number.h"
 #include "db/triggers.h"
 
 bool end_change(struct ssf_db *db, bool all_well, struct ssf_error *error)
@@ -20,15 +21,26 @@ bool end_change(struct ssf_db *db, bool all_well, struct ssf_error *error)
 bool read_pairs(const struct invocation *call, struct ssf_primitive *pairs, struct ssf_param params[SSF_MAX_PARAMS],
 		struct ssf_error *error)
 {
+	struct number_doubts doubts = { 0 };
+
 	*pairs = (struct ssf_primitive){ .params = params };
 	for (; pairs->count < call->count; pairs->count++) {
 		char *word = call->words[pairs->count], *equals = strchr(word, '=');
+		char digits[SSF_TRIGGER_TEXT_SIZE];
+		struct ssf_error why;
+		const char *value;
 
 		if (!equals)
 			return fail(error, "\"%s\" is not of the form FIELD=VALUE", word);
 		*equals = '\0';
+		value = number_as_digits(trigger_field_by_name(word), equals + 1, digits, &doubts, &why);
+		if (!value)
+			return fail(error, "%s: %s", word, why.text);
+		/* The digits are never longer than the text that they come from. */
+		memmove(equals + 1, value, strlen(value) + 1);
 		params[pairs->count] = (struct ssf_param){ word, equals + 1 };
 	}
+	number_warn(&doubts, NULL);
 	return true;
 }
 

@@ -153,7 +153,7 @@ static bool check_ids(struct import *import, struct ssf_error *error)
 	" FROM incoming WHERE " which " ORDER BY row" SQL_OR_UPDATE ";"
 
 /* What stays the same is not touched, so a running engine is never without it. */
-static bool merge(struct import *import, bool replace, struct ssf_error *error)
+static bool merge(struct import *import, const struct invocation *call, struct ssf_error *error)
 {
 	static const char remove_others[] = "DELETE FROM triggers WHERE NOT EXISTS (SELECT 1 FROM incoming"
 					    " WHERE " SAME_CRITERIA " AND coalesce(incoming.id = triggers.id, true))";
@@ -166,14 +166,20 @@ static bool merge(struct import *import, bool replace, struct ssf_error *error)
 	if (import->rows >= PROGRESS_ROWS)
 		fprintf(stderr, "%s: storing all %zu triggers\n", import->name, import->rows);
 	good = db_begin(db, error);
-	if (good && replace) {
+	if (good && call->replace) {
 		good = db_execute(db, remove_others, error);
 		removed = sqlite3_changes64(db->sqlite);
 	}
+	if (good && removed && !import->rows && !call->allow_empty)
+		good = fail(
+			error,
+			"%s: has no triggers, so --replace would remove every one; if that is meant, add --allow-empty",
+			import->name);
 	if (!end_change(db, good && check_ids(import, error) && db_execute(db, put_all, error), error))
 		return false;
+	number_warn(&import->sheet.doubts, import->name);
 	printf("imported %zu trigger%s", import->rows, import->rows == 1 ? "" : "s");
-	if (replace)
+	if (call->replace)
 		printf(", removed %" PRId64, removed);
 	putchar('\n');
 	return true;
@@ -187,7 +193,7 @@ bool command_import(const struct invocation *call, struct ssf_error *error)
 	if (!import)
 		return fail(error, "out of memory");
 	import->db = call->db;
-	good = read_file(import, call->words[0], error) && stage(import, error) && merge(import, call->replace, error);
+	good = read_file(import, call->words[0], error) && stage(import, error) && merge(import, call, error);
 	sheet_close(&import->sheet);
 	free(import->text);
 	free(import);

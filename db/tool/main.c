@@ -36,8 +36,9 @@ static void print_help(FILE *out)
 	for (const struct command *command = commands; command < commands + ARRAY_SIZE(commands); command++)
 		fprintf(out, "  %-10s %-17s %s\n", command->name, command->syntax, command->help);
 	fputs("\n"
-	      "  --db FILE   the database (default: ssfd.db)\n"
-	      "  --replace   remove the triggers that the imported file lacks\n"
+	      "  --db FILE      the database (default: ssfd.db)\n"
+	      "  --replace      remove the triggers that the imported file lacks\n"
+	      "  --allow-empty  with --replace: even if the file has none\n"
 	      "  --help, --version\n"
 	      "\n"
 	      "Fields: dp and key, and optionally mode, subscriber, called, calling, active, edition, handling, cause.\n"
@@ -62,7 +63,7 @@ static const struct command *choose_command(const char *name, const struct invoc
 		if (strcmp(name, command->name) != 0)
 			continue;
 		if (call->count >= command->min_words && call->count <= command->max_words &&
-		    (!call->replace || command->run == command_import))
+		    (!call->replace || command->run == command_import) && (!call->allow_empty || call->replace))
 			return command;
 		fail(error, "usage: ssf-triggers [--db FILE] %s %s", name, command->syntax);
 		return NULL;
@@ -88,11 +89,9 @@ static bool run(const struct command *command, const char *path, struct invocati
 int main(int argc, char **argv)
 {
 	static const struct option options[] = {
-		{ "db", required_argument, NULL, 'd' },
-		{ "replace", no_argument, NULL, 'r' },
-		{ "help", no_argument, NULL, 'h' },
-		{ "version", no_argument, NULL, 'V' },
-		{ 0 },
+		{ "db", required_argument, NULL, 'd' },	   { "replace", no_argument, NULL, 'r' },
+		{ "allow-empty", no_argument, NULL, 'e' }, { "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'V' },	   { 0 },
 	};
 	struct invocation call = { 0 };
 	const struct command *command;
@@ -106,6 +105,9 @@ int main(int argc, char **argv)
 			break;
 		case 'r':
 			call.replace = true;
+			break;
+		case 'e':
+			call.allow_empty = true;
 			break;
 		case 'h':
 			print_help(stdout);

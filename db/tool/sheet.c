@@ -48,6 +48,46 @@ static bool fail_at(const struct sheet *sheet, size_t index, struct ssf_error *e
 		    field ? field : "", field ? ")" : "", why);
 }
 
+/* Whether a line of a cell, after its first, has a detection point as one of several cells. */
+static bool holds_a_row(const char *cell, char separator)
+{
+	const char ends[] = { separator, '\r', '\n', '\0' };
+
+	for (const char *end = strpbrk(cell, "\r\n"); end && *end;) {
+		const char *start = end + 1 + strspn(end + 1, " \"");
+		bool follows_cell = *end == separator;
+		size_t length = strcspn(start, ends);
+		char word[64] = "";
+
+		end = start + length;
+		while (length && strchr(" \"", start[length - 1]))
+			length--;
+		if (length < sizeof(word))
+			memcpy(word, start, length);
+		if ((follows_cell || *end == separator) && dp_by_name(word) != DP_NONE)
+			return true;
+	}
+	return false;
+}
+
+/* A stray quote that a later one closes, as in 5", is good CSV, and makes one remark of all the rows between. */
+static bool swallows_rows(const struct csv_reader *csv)
+{
+	for (size_t i = 0; i < csv->count; i++) {
+		if (holds_a_row(csv->cells[i], csv->separator))
+			return true;
+	}
+	return false;
+}
+
+static bool check_quotes(const struct csv_reader *csv, struct ssf_error *error)
+{
+	return !swallows_rows(csv) ||
+	       fail(error,
+		    "row %zu: a cell in quotes runs over what looks like further triggers; is a closing quote missing?",
+		    csv->row);
+}
+
 static enum csv_status next_row(struct sheet *sheet, struct ssf_error *error)
 {
 	struct ssf_error why;
@@ -55,7 +95,7 @@ static enum csv_status next_row(struct sheet *sheet, struct ssf_error *error)
 
 	if (status == CSV_BAD)
 		fail(error, "row %zu: %s", sheet->csv.row, why.text);
-	return status;
+	return status == CSV_ROW && !check_quotes(&sheet->csv, error) ? CSV_BAD : status;
 }
 
 /* The header is the first row that names two fields. `stray` gets a row above it that looks like a trigger. */
@@ -74,7 +114,7 @@ static bool find_header(struct csv_reader *csv, char separator, size_t *stray)
 		}
 		if (names >= 2)
 			return true;
-		if (points && numbers && !*stray)
+		if (((points && numbers) || swallows_rows(csv)) && !*stray)
 			*stray = csv->row;
 	}
 	return false;
@@ -114,6 +154,7 @@ bool sheet_open(struct sheet *sheet, struct octets input, struct ssf_error *erro
 	enum csv_status status;
 	size_t stray;
 
+	sheet->doubts = (struct number_doubts){ 0 };
 	if (!csv_open(&sheet->csv, input, error))
 		return false;
 	for (const char *separator = SEPARATORS; *separator; separator++) {
@@ -122,7 +163,7 @@ bool sheet_open(struct sheet *sheet, struct octets input, struct ssf_error *erro
 		if (stray)
 			return fail(error, "row %zu: a trigger stands above the header in row %zu", stray,
 				    sheet->csv.row);
-		return read_header(sheet, error);
+		return check_quotes(&sheet->csv, error) && read_header(sheet, error);
 	}
 	csv_rewind(&sheet->csv, ',');
 	status = next_row(sheet, error);
@@ -144,10 +185,11 @@ static bool is_scientific(const char *cell)
 	return mantissa && toupper((unsigned char)cell[mantissa]) == 'E' && strpbrk(cell, ".,+");
 }
 
-static bool read_cell(const struct sheet *sheet, size_t index, struct ssf_trigger *trigger, struct ssf_error *why)
+static bool read_cell(struct sheet *sheet, size_t index, struct ssf_trigger *trigger, struct ssf_error *why)
 {
 	const char *cell = index < sheet->csv.count ? sheet->csv.cells[index] : "";
 	int column = sheet->columns[index];
+	char digits[SSF_TRIGGER_TEXT_SIZE];
 
 	if (!*cell)
 		return (column != TRIGGER_DP && column != TRIGGER_KEY) || fail(why, "must not be empty");
@@ -158,10 +200,11 @@ static bool read_cell(const struct sheet *sheet, size_t index, struct ssf_trigge
 			    "\"%.64s\" is in scientific notation, so a spreadsheet has lost its digits; "
 			    "format the column as text and enter it again",
 			    cell);
-	return trigger_set_field(trigger, column, cell, why);
+	cell = number_as_digits(column, cell, digits, &sheet->doubts, why);
+	return cell && trigger_set_field(trigger, column, cell, why);
 }
 
-static bool read_trigger(const struct sheet *sheet, struct ssf_trigger *trigger, struct ssf_error *error)
+static bool read_trigger(struct sheet *sheet, struct ssf_trigger *trigger, struct ssf_error *error)
 {
 	struct ssf_error why;
 
@@ -169,6 +212,7 @@ static bool read_trigger(const struct sheet *sheet, struct ssf_trigger *trigger,
 	if (sheet->csv.count < sheet->width && !sheet->csv.terminated)
 		return fail_at(sheet, sheet->csv.count, error, "the file ends before this cell; is it cut short?");
 	*trigger = (struct ssf_trigger){ .active = true };
+	sheet->doubts.row = sheet->csv.row;
 	for (size_t i = 0; i < sheet->csv.count || i < sheet->width; i++) {
 		if (!read_cell(sheet, i, trigger, &why))
 			return fail_at(sheet, i, error, why.text);

@@ -3,12 +3,13 @@
 #pragma once
 
 #include "db/csv_reader.h"
-#include "triggers/fields.h"
+#include "db/tool/number.h"
 
 struct sheet {
 	struct csv_reader csv;
 	size_t width;		    /* of the header, up to its last name */
 	int columns[CSV_MAX_CELLS]; /* each one's enum trigger_field, or a negative number if it has none */
+	struct number_doubts doubts;
 };
 
 /* The input must outlive the sheet. Whether or not this succeeds, sheet_close() undoes it. */

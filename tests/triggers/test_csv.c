@@ -87,6 +87,50 @@ static void nothing_is_dropped_in_silence(void)
 		   "row 2, column C (called): the file ends before this cell; is it cut short?");
 }
 
+static void stray_quotes_hide_neither_rows_nor_cells(void)
+{
+	CHECK_TEXT(READ("dp,key,note,called,#\noAnswer,1,\"Gold,0800,the \"old\" range\n"),
+		   "row 2: has a quote that is not closed at the end of a cell");
+	CHECK(strstr(READ("dp,key,note\noAnswer,1,\"Gold\ntBusy,2,disk of 5\"\n"),
+		     "row 2: a cell in quotes runs over"));
+	CHECK(strstr(READ("key;note;dp\r1;\"Gold;oAnswer\r2;x; tBusy\r3;5\";tAnswer\r"),
+		     "row 2: a cell in quotes runs"));
+	CHECK(strstr(READ("dp,key,\"#note\noAnswer,1,5\"\ntBusy,2\n"), "row 1: a cell in quotes runs over"));
+	CHECK_TEXT(READ("dp,called,key,note\noAnswer,0800,1,\"Gold\" tier\ntBusy,,2,\"a, b\nwas at\noAnswer\" \n"),
+		   CLEAN);
+}
+
+static const char *read_called(const char *cell)
+{
+	char text[200];
+
+	return read_octets(text, snprintf(text, sizeof(text), "dp;called;key\noAnswer;%s;1\ntBusy;;2\n", cell));
+}
+
+static void numbers_may_be_grouped(void)
+{
+	static const char *const cells[] = { "0 800",	 "08-00",      "08 - 00",   "(08)00",
+					     "0 (80) 0", "08\u00a000", "0\u2013800" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(cells); i++)
+		CHECK_TEXT(read_called(cells[i]), CLEAN);
+}
+
+static void numbers_with_two_readings_are_refused(void)
+{
+	static const char *const cells[] = {
+		"0800-0899",   "0800 0900 0700", "+49 (0)30 1", "2026-01-05", "1/2/26", "800.0", "0800,0900",
+		"0900 # 0137", "1-800-CAB",	 "-800",	"0800-",      "(08",	"+",	 "4+9",
+		"0800x"
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cells); i++) {
+		const char *result = read_called(cells[i]);
+
+		CHECK(strstr(result, "row 2, column B (called): ") && strstr(result, cells[i]));
+	}
+}
+
 static void rows_have_limits(void)
 {
 	static char text[2 * CSV_MAX_ROW_OCTETS] = "dp,key\noAnswer,1";
@@ -126,6 +170,9 @@ int main(void)
 	RUN(utf16_is_read_in_both_orders_with_or_without_a_mark);
 	RUN(errors_name_row_and_column);
 	RUN(nothing_is_dropped_in_silence);
+	RUN(stray_quotes_hide_neither_rows_nor_cells);
+	RUN(numbers_may_be_grouped);
+	RUN(numbers_with_two_readings_are_refused);
 	RUN(rows_have_limits);
 	RUN(no_written_cell_is_a_formula);
 	return tap_finish();
