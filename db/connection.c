@@ -6,6 +6,8 @@
 #include <string.h>
 #include <time.h>
 
+#include "db/checkpoint.h"
+
 /* Keeps the cause in an error whose file has a long path. */
 #define MAX_PATH_SHOWN 120
 
@@ -15,6 +17,14 @@ uint64_t db_now(void)
 
 	clock_gettime(CLOCK_MONOTONIC, &now);
 	return (uint64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+bool db_has_moved(const struct ssf_db *db)
+{
+	int moved = false;
+
+	sqlite3_file_control(db->sqlite, "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+	return moved;
 }
 
 bool db_fail(const struct ssf_db *db, struct ssf_error *error, const char *format, ...)
@@ -103,9 +113,23 @@ bool db_begin(struct ssf_db *db, struct ssf_error *error)
 	return db_execute(db, "BEGIN IMMEDIATE", error);
 }
 
+bool db_begin_at_once(struct ssf_db *db, struct ssf_error *error)
+{
+	uint64_t impatient_until = db->impatient_until;
+	bool begun;
+
+	db->impatient_until = UINT64_MAX;
+	begun = db_begin(db, error);
+	db->impatient_until = impatient_until;
+	return begun;
+}
+
 bool db_commit(struct ssf_db *db, struct ssf_error *error)
 {
-	return db_execute(db, "COMMIT", error);
+	if (!db_execute(db, "COMMIT", error))
+		return false;
+	checkpoint_if_due(db);
+	return true;
 }
 
 void db_rollback(struct ssf_db *db)

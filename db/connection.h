@@ -5,6 +5,8 @@
  */
 #pragma once
 
+#include <sys/types.h>
+
 #include <sqlite3.h>
 
 #include <ssf/db.h>
@@ -13,8 +15,25 @@
 
 #define DB_MAX_STATEMENTS 32
 
+enum db_sweep {
+	SWEEP_NONE,
+	SWEEP_ROUTINE, /* memory is believed to be right */
+	SWEEP_URGENT,
+};
+
+/* How far the engine's memory has followed the file; see mirror.h. The versions are SQLite's pragmas. */
+struct db_mirror {
+	int64_t serial; /* of the last change that it has */
+	int64_t schema_version;
+	int64_t data_version;
+	enum db_sweep sweep;
+	int64_t swept_id;
+	int64_t swept_version; /* the data version when the last sweep began */
+	bool may_have_surplus;
+};
+
 struct ssf_db {
-	sqlite3 *sqlite;
+	sqlite3 *sqlite; /* NULL while no good file has the name */
 	struct db_prepared {
 		const char *sql;
 		sqlite3_stmt *statement;
@@ -24,13 +43,21 @@ struct ssf_db {
 	uint64_t waiting_since;
 	uint64_t impatient_until; /* having waited in vain, we do not wait again before this time */
 
-	struct ssf *ssf;  /* the attached engine, or NULL */
-	int64_t mirrored; /* the serial of the last change that it has */
+	char *full_path; /* which a change of the working folder does not affect; "" in memory */
+	ino_t log_inode;
+	int log_frames;	       /* after our last commit */
+	uint64_t reopen_after; /* not before this time */
+
+	struct ssf *ssf; /* the attached engine, or NULL */
+	struct db_mirror mirror;
 	char path[];
 };
 
 /* Milliseconds of a real clock that never goes back. */
 uint64_t db_now(void);
+
+/* Whether the open file no longer has the name by which it was opened. */
+bool db_has_moved(const struct ssf_db *db);
 
 /* These fill in the error, after the file's name, and return false. The second takes SQLite's last error. */
 PRINTF_LIKE(3, 4) bool db_fail(const struct ssf_db *db, struct ssf_error *error, const char *format, ...);
@@ -48,5 +75,7 @@ bool db_query(struct ssf_db *db, const char *sql, int64_t *number, struct ssf_er
 
 /* A transaction that writes. After any failure but that of db_begin(), call db_rollback(). */
 bool db_begin(struct ssf_db *db, struct ssf_error *error);
+/* The same, but it fails rather than wait for another writer. */
+bool db_begin_at_once(struct ssf_db *db, struct ssf_error *error);
 bool db_commit(struct ssf_db *db, struct ssf_error *error);
 void db_rollback(struct ssf_db *db);

@@ -37,7 +37,7 @@ static bool insert_record(struct ssf_db *db, const struct ssf_record *record, st
 	return db_run(db, insert, NULL, error);
 }
 
-static enum ssf_db_state store_slice(struct ssf_db *db, struct ssf_error *error)
+static enum ssf_db_state store_slice(struct ssf_db *db, bool may_wait, struct ssf_error *error)
 {
 	const struct ssf_record *record = ssf_record_next(db->ssf, NULL);
 	uint64_t deadline;
@@ -45,7 +45,7 @@ static enum ssf_db_state store_slice(struct ssf_db *db, struct ssf_error *error)
 	bool good = true;
 
 	/* Another writer is no failure: the records wait for the next poll. */
-	if (!db_begin(db, error))
+	if (!(may_wait ? db_begin : db_begin_at_once)(db, error))
 		return sqlite3_errcode(db->sqlite) == SQLITE_BUSY ? SSF_DB_CURRENT : SSF_DB_FAILED;
 	deadline = db_now() + SLICE_MS;
 	for (; good && record && (!count || db_now() < deadline); record = ssf_record_next(db->ssf, record), count++)
@@ -61,16 +61,13 @@ static enum ssf_db_state store_slice(struct ssf_db *db, struct ssf_error *error)
 /* Such a commit survives the end of the process, but does not wait for the disk as a change of triggers does. */
 enum ssf_db_state db_store_records(struct ssf_db *db, struct ssf_error *error)
 {
-	uint64_t impatient_until = db->impatient_until;
 	enum ssf_db_state state;
 
 	if (!ssf_record_next(db->ssf, NULL))
 		return SSF_DB_CURRENT;
 	if (!db_execute(db, "PRAGMA synchronous = NORMAL", error))
 		return SSF_DB_FAILED;
-	db->impatient_until = UINT64_MAX;
-	state = store_slice(db, error);
-	db->impatient_until = impatient_until;
+	state = store_slice(db, false, error);
 	return db_execute(db, "PRAGMA synchronous = FULL", error) ? state : SSF_DB_FAILED;
 }
 
@@ -78,7 +75,7 @@ void db_finish_records(struct ssf_db *db)
 {
 	struct ssf_error error;
 
-	while (ssf_record_next(db->ssf, NULL) && store_slice(db, &error) == SSF_DB_BEHIND)
+	while (db->sqlite && ssf_record_next(db->ssf, NULL) && store_slice(db, true, &error) == SSF_DB_BEHIND)
 		;
 	ssf_record_keep(db->ssf, false);
 }

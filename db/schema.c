@@ -103,6 +103,13 @@ static bool read_version(struct ssf_db *db, int64_t *version, struct ssf_error *
 	return true;
 }
 
+bool schema_is_known(struct ssf_db *db, struct ssf_error *error)
+{
+	int64_t version;
+
+	return read_version(db, &version, error);
+}
+
 /* Values are checked when they are read, so this spares itself the constraints. */
 static bool check_pages(struct ssf_db *db, struct ssf_error *error)
 {

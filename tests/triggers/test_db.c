@@ -124,6 +124,27 @@ static bool is_current(struct node *node)
 	return ssf_db_poll(node->db, &error) == SSF_DB_CURRENT;
 }
 
+static bool catches_up(struct node *node)
+{
+	enum ssf_db_state state;
+
+	while ((state = ssf_db_poll(node->db, &error)) == SSF_DB_BEHIND)
+		;
+	return state == SSF_DB_CURRENT;
+}
+
+/* Their ids, prefixes and keys all count from 1. */
+static void insert_many(const char *path, int count)
+{
+	char sql[200];
+
+	snprintf(sql, sizeof(sql),
+		 "WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < %d)"
+		 "INSERT INTO triggers (dp, called, key) SELECT 'oAnswer', i, i FROM n",
+		 count);
+	outside(path, sql);
+}
+
 static void every_field_and_point_outlasts_a_restart(void)
 {
 	struct ssf_trigger stored = { .service_key = INT32_MAX,
@@ -201,14 +222,112 @@ static void changes_by_sql_are_followed(void)
 	stop(&node);
 }
 
+#define INSERT "INSERT INTO triggers (dp, called, key) VALUES "
+
+/* SQLite runs no delete trigger for a row that REPLACE removes. */
+static void a_replaced_row_goes_although_its_successor_is_never_seen(void)
+{
+	static const char *const changes[] = {
+		"REPLACE INTO triggers (dp, called, key) VALUES ('oAnswer', '700', 0); DELETE FROM triggers WHERE key = 0",
+		"REPLACE INTO triggers (dp, called, key) VALUES ('oAnswer', '701', 0);"
+		"UPDATE triggers SET called = '#' WHERE key = 0",
+		"UPDATE OR REPLACE triggers SET called = '702' WHERE id = 1; DELETE FROM triggers WHERE id = 1",
+	};
+	struct node node;
+	char sql[300];
+
+	/* There are so many that no routine sweep comes to its end meanwhile. */
+	start(&node, "replace.db");
+	insert_many(node.path, 5000);
+	CHECK(catches_up(&node));
+	for (size_t i = 0; i < ARRAY_SIZE(changes); i++) {
+		snprintf(sql, sizeof(sql), "BEGIN; %s; COMMIT", changes[i]);
+		CHECK(outside(node.path, sql) == 0 && catches_up(&node) && key_of(&node, 700 + i) == -1);
+		CHECK((int64_t)ssf_trigger_count(node.ssf) == outside(node.path, "SELECT count(*) FROM triggers"));
+	}
+	stop(&node);
+}
+
+/* Makes a file whose triggers, and entries in the log, are numbered from 1 to `count`, and whose keys are 7. */
+static void make_other(const char *path, int count)
+{
+	unlink(path);
+	ssf_db_close(ssf_db_open(path, NULL));
+	for (int i = 0; i < count; i++)
+		outside(path, INSERT "('tBusy', (SELECT count(*) FROM triggers), 7)");
+}
+
+static bool has_other(const struct node *node, int count)
+{
+	return ssf_trigger_count(node->ssf) == (size_t)count && key_of(node, 1) == 7 && key_of(node, count) == 7;
+}
+
+static void a_restored_backup_is_followed_whatever_its_log(void)
+{
+	static const int counts[] = { 2, 4, 1 };
+	struct node node;
+
+	start(&node, "restored.db");
+	CHECK(add(&node, "1", 1) && add(&node, "2", 2));
+	for (size_t i = 0; i < ARRAY_SIZE(counts); i++) {
+		make_other("backup.db", counts[i]);
+		CHECK(system("sqlite3 restored.db '.restore backup.db'") == 0);
+		CHECK(catches_up(&node) && has_other(&node, counts[i]));
+		outside(node.path, "UPDATE triggers SET key = 1 WHERE id = 1");
+		CHECK(is_current(&node) && key_of(&node, 1) == 1);
+	}
+	outside("backup.db", "PRAGMA user_version = 999");
+	CHECK(system("sqlite3 restored.db '.restore backup.db'") == 0);
+	CHECK(!catches_up(&node) && strstr(error.text, "schema version 999") && key_of(&node, 1) == 1);
+	CHECK(!add(&node, "3", 3));
+	stop(&node);
+}
+
+static void changes_that_bypass_the_log_are_followed(void)
+{
+	struct node node;
+
+	start(&node, "bypass.db");
+	insert_many(node.path, 1200);
+	outside(node.path, "DROP TRIGGER log_insert; DROP TRIGGER log_update; DROP TRIGGER log_delete");
+	CHECK(catches_up(&node));
+	outside(node.path, "UPDATE triggers SET key = 0 WHERE id = 1100; DELETE FROM triggers WHERE id = 5;" INSERT
+			   "('tBusy', '', 9)");
+	/* docs/triggers.md: 500 rows in each poll */
+	for (int polls = 0; polls < 3; polls++)
+		CHECK(is_current(&node));
+	CHECK(key_of(&node, 1100) == 0 && key_of(&node, 5) == -1 && key_of(&node, 1201) == 9);
+	stop(&node);
+}
+
+static void a_file_that_takes_the_name_is_followed(void)
+{
+	struct node node;
+
+	start(&node, "moved.db");
+	CHECK(add(&node, "1", 1) && add(&node, "2", 2));
+	make_other("new.db", 3);
+	CHECK(link("moved.db", "old.db") == 0 && rename("new.db", "moved.db") == 0);
+	CHECK(catches_up(&node) && has_other(&node, 3) && add(&node, "4", 4) == 4);
+	CHECK(outside(node.path, "SELECT sum(key) FROM triggers") == 25);
+	CHECK(outside("old.db", "SELECT sum(key) FROM triggers") == 3);
+
+	/* Without a file, calls are served from memory, and no change is acknowledged. */
+	CHECK(unlink(node.path) == 0 && !catches_up(&node) && strstr(error.text, "moved.db: No such file"));
+	CHECK(key_of(&node, 4) == 4 && !add(&node, "5", 5) && access(node.path, F_OK) != 0);
+	make_other(node.path, 1);
+	CHECK(catches_up(&node) && has_other(&node, 1));
+	CHECK(unlink(node.path) == 0 && !catches_up(&node));
+	stop(&node);
+}
+
 static void a_large_change_comes_in_slices_and_its_log_is_pruned(void)
 {
 	struct node node;
 	int polls = 1;
 
 	start(&node, "large.db");
-	outside(node.path, "WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 50000)"
-			   "INSERT INTO triggers (dp, called, key) SELECT 'oAnswer', i, i FROM n");
+	insert_many(node.path, 50000);
 	while (ssf_db_poll(node.db, NULL) == SSF_DB_BEHIND)
 		polls++;
 	CHECK(polls > 1 && ssf_trigger_count(node.ssf) == 50000);
@@ -295,6 +414,10 @@ int main(void)
 	RUN(a_result_comes_after_the_commit);
 	RUN(engines_share_a_file);
 	RUN(changes_by_sql_are_followed);
+	RUN(a_replaced_row_goes_although_its_successor_is_never_seen);
+	RUN(a_restored_backup_is_followed_whatever_its_log);
+	RUN(changes_that_bypass_the_log_are_followed);
+	RUN(a_file_that_takes_the_name_is_followed);
 	RUN(a_large_change_comes_in_slices_and_its_log_is_pruned);
 	RUN(a_lock_holds_calls_up_once_and_briefly);
 	RUN(a_full_disk_changes_nothing);
