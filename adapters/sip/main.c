@@ -17,26 +17,40 @@
 struct signals {
 	int fd;
 	int registration;
-	unsigned int count;
+	unsigned int count; /* of those that ask for the end */
 };
 
-static int take_signal(struct adapter *adapter UNUSED, su_wait_t *wait UNUSED, void *user)
+static int take_signal(struct adapter *adapter, su_wait_t *wait UNUSED, void *user)
 {
 	struct signals *signals = user;
 	struct signalfd_siginfo info;
 
-	signals->count += read(signals->fd, &info, sizeof(info)) > 0;
+	if (read(signals->fd, &info, sizeof(info)) != sizeof(info))
+		return 0;
+	switch (info.ssi_signo) {
+	case SIGHUP:
+		log_line(LEVEL_INFO, "SIGHUP: there is no file to open again");
+		break;
+	case SIGUSR1:
+	case SIGUSR2:
+		/* Like ssfd's report, this does not depend on the log level. */
+		fprintf(stderr, "ssf-sip: dialogs %zu\n", adapter->leg_count);
+		break;
+	default:
+		signals->count++;
+	}
 	return 0;
 }
 
 static bool watch_signals(struct adapter *adapter, struct signals *signals)
 {
+	static const int numbers[] = { SIGTERM, SIGINT, SIGHUP, SIGUSR1, SIGUSR2 };
 	su_wait_t wait;
 	sigset_t set;
 
 	sigemptyset(&set);
-	sigaddset(&set, SIGTERM);
-	sigaddset(&set, SIGINT);
+	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++)
+		sigaddset(&set, numbers[i]);
 	sigprocmask(SIG_BLOCK, &set, NULL);
 	signal(SIGPIPE, SIG_IGN);
 	signals->fd = signalfd(-1, &set, SFD_NONBLOCK | SFD_CLOEXEC);
