@@ -64,11 +64,26 @@ static bool read_CHOICE(const char *text, const char *range, void *field)
 	return (*(int *)field = text_to_choice(text, range)) >= 0;
 }
 
+/* Whether only spaces part two runs of digits in a list. "030 1234" may be one item or two, and "1 # 2" a comment. */
+static bool has_grouped_digits(const char *list)
+{
+	for (bool follows_digits = false; *list;) {
+		size_t length = strcspn(list, ", "), gap = strspn(list + length, ", ");
+		bool is_digits = length && strspn(list, "0123456789abcdefABCDEF*#") == length;
+
+		if (is_digits && follows_digits)
+			return true;
+		follows_digits = is_digits && !memchr(list + length, ',', gap);
+		list += length + gap;
+	}
+	return false;
+}
+
 #define SYNTAX_TEXT(range) range
 static bool read_TEXT(const char *text, UNUSED const char *range, void *field)
 {
 	*(const char **)field = text;
-	return true;
+	return !has_grouped_digits(text);
 }
 
 #define SYNTAX_PREFIXES(range) "number prefixes with commas between, or any"

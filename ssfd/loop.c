@@ -3,7 +3,6 @@
  * One pass of the loop moves the clock, serves the link, then serves SigCon, and then sends all that they caused, TCAP
  * first. So a TCAP message leaves before the Ok that counts it.
  */
-#include <signal.h>
 #include <stdlib.h>
 #include <time.h>
 
@@ -21,7 +20,6 @@ struct loop {
 	ev_timer housekeeping;
 	ev_idle catching_up;
 	ev_timer farewell;
-	ev_signal signals[2];
 
 	uint64_t start_ms;
 	int64_t date_offset_ms; /* from the engine's time to the date that it was given */
@@ -177,9 +175,9 @@ static void farewell_over(struct ev_loop *ev, ev_timer *timer UNUSED, int events
 	ev_break(ev, EVBREAK_ALL);
 }
 
-static void stop(struct ev_loop *ev, ev_signal *watcher UNUSED, int events UNUSED)
+void loop_stop(struct ssfd *ssfd)
 {
-	struct ssfd *ssfd = ev_userdata(ev);
+	struct ev_loop *ev = EV_DEFAULT;
 
 	if (ssfd->stopping) {
 		ev_break(ev, EVBREAK_ALL);
@@ -195,7 +193,6 @@ static void stop(struct ev_loop *ev, ev_signal *watcher UNUSED, int events UNUSE
 
 bool loop_open(struct ssfd *ssfd, struct ssf_error *error)
 {
-	static const int stop_signals[] = { SIGTERM, SIGINT };
 	/* epoll would lose a descriptor that the libraries close and open again within one pass. */
 	struct ev_loop *ev = ev_default_loop(EVBACKEND_POLL | EVFLAG_NOENV);
 	struct loop *loop = ev ? calloc(1, sizeof(*loop)) : NULL;
@@ -213,10 +210,7 @@ bool loop_open(struct ssfd *ssfd, struct ssf_error *error)
 	ev_idle_init(&loop->catching_up, poll_db);
 	ev_set_priority(&loop->catching_up, PRIORITY_READINESS);
 	ev_timer_init(&loop->farewell, farewell_over, FAREWELL_SECONDS, 0);
-	for (size_t i = 0; i < ARRAY_SIZE(stop_signals); i++) {
-		ev_signal_init(&loop->signals[i], stop, stop_signals[i]);
-		ev_signal_start(ev, &loop->signals[i]);
-	}
+	signals_watch(ev);
 	return true;
 }
 
@@ -236,10 +230,7 @@ void loop_close(struct ssfd *ssfd)
 {
 	if (!ssfd->loop)
 		return;
-	for (size_t i = 0; i < ARRAY_SIZE(ssfd->loop->signals); i++) {
-		ev_signal_stop(EV_DEFAULT, &ssfd->loop->signals[i]);
-		signal(ssfd->loop->signals[i].signum, SIG_IGN);
-	}
+	signals_ignore(EV_DEFAULT);
 	ev_loop_destroy(EV_DEFAULT);
 	free(ssfd->loop);
 }

@@ -7,6 +7,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <osmocom/core/talloc.h>
+
 #include "ssfd/ssfd.h"
 
 #define DEFAULT_SIGCON "127.0.0.1:4390"
@@ -45,10 +47,11 @@ static bool create(struct ssfd *ssfd, struct ssf_error *error)
 	static const struct ssf_host engine_host = { send_tcap, sigcon_send, log_from_engine };
 	static const struct ssf_sigtran_host link_host = { receive_tcap, tcap_returned, pcap_add, log_from_link };
 
+	/* So that SIGUSR1 can report on all that the libraries hold. */
+	talloc_enable_null_tracking();
 	log_open();
-	commands_init(ssfd);
 	ssfd->ssf = ssf_new(&engine_host, ssfd);
-	if (!ssfd->ssf)
+	if (!ssfd->ssf || !commands_init(ssfd))
 		return refuse(error, "out of memory");
 	ssfd->link = ssf_sigtran_new(&link_host, ssfd, error);
 	return ssfd->link && counters_open(ssfd, error) && loop_open(ssfd, error);
@@ -67,13 +70,20 @@ static bool override(char **line, const char *option, struct ssf_error *error)
 static bool configure(struct ssfd *ssfd, struct ssf_error *error)
 {
 	const struct options *options = &ssfd->options;
-	struct ssf_error cause;
 
 	if (options->config && !ssf_sigtran_read_config(ssfd->link, options->config, error))
 		return false;
 	if (options->log_level >= 0)
 		log_use_level(options->log_level);
-	for (char **setting = options->settings; *setting; setting++) {
+	return override(&ssfd->config.sigcon, options->sigcon, error) &&
+	       override(&ssfd->config.db, options->db, error) && override(&ssfd->config.pcap, options->pcap, error);
+}
+
+static bool apply_set_options(struct ssfd *ssfd, struct ssf_error *error)
+{
+	struct ssf_error cause;
+
+	for (char **setting = ssfd->options.settings; *setting; setting++) {
 		char *name = strndup(*setting, strcspn(*setting, "="));
 		bool good = name ? settings_change(ssfd, name, *setting + strlen(name) + 1, &cause)
 				 : refuse(&cause, "out of memory");
@@ -82,8 +92,7 @@ static bool configure(struct ssfd *ssfd, struct ssf_error *error)
 		if (!good)
 			return refuse(error, "--set: %s", cause.text);
 	}
-	return override(&ssfd->config.sigcon, options->sigcon, error) &&
-	       override(&ssfd->config.db, options->db, error) && override(&ssfd->config.pcap, options->pcap, error);
+	return true;
 }
 
 static bool listen_for_inap(struct ssfd *ssfd, struct ssf_error *error)
@@ -156,11 +165,14 @@ static void destroy(struct ssfd *ssfd)
 	ssf_sigtran_free(ssfd->link);
 	pcap_close(ssfd);
 	counters_close(ssfd);
+	commands_close();
 	free(ssfd->config.sigcon);
 	free(ssfd->config.db);
 	free(ssfd->config.pcap);
 	free(ssfd->options.settings);
 	free(ssfd->options.faults);
+	/* Tracking would hide the libraries' blocks from a leak checker. */
+	talloc_disable_null_tracking();
 }
 
 /* libosmocore would write past its fd_set with a higher descriptor. */
@@ -174,21 +186,33 @@ static void limit_descriptors(void)
 	setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+/* Gives the exit status. The error is filled in unless that is 0. */
+static int run(struct ssfd *ssfd, struct ssf_error *error)
+{
+	if (!create(ssfd, error) || !configure(ssfd, error))
+		return EXIT_FAILURE;
+	if (!apply_set_options(ssfd, error) || !seed_faults(ssfd, error))
+		return EXIT_BAD_OPTION;
+	if (ssfd->options.print_pics)
+		return print_pics(ssfd, error) ? EXIT_SUCCESS : EXIT_FAILURE;
+	if (!start(ssfd, error))
+		return EXIT_FAILURE;
+	loop_run(ssfd);
+	return EXIT_SUCCESS;
+}
+
 int main(int argc, char **argv)
 {
 	static struct ssfd ssfd;
 	struct ssf_error error;
-	bool good;
+	int status;
 
 	options_parse(&ssfd.options, argc, argv);
 	limit_descriptors();
 	signal(SIGXFSZ, SIG_IGN);
-	good = create(&ssfd, &error) && configure(&ssfd, &error) && seed_faults(&ssfd, &error) &&
-	       (ssfd.options.print_pics ? print_pics : start)(&ssfd, &error);
-	if (!good)
+	status = run(&ssfd, &error);
+	if (status != EXIT_SUCCESS)
 		fprintf(stderr, "ssfd: %s\n", error.text);
-	else if (!ssfd.options.print_pics)
-		loop_run(&ssfd);
 	destroy(&ssfd);
-	return !good;
+	return status;
 }

@@ -69,7 +69,7 @@ static _Noreturn void bad_usage(const char *what, const char *argument)
 	if (what)
 		fprintf(stderr, "ssfd: %s, not '%s'\n", what, argument);
 	fputs("Try 'ssfd --help'.\n", stderr);
-	exit(2);
+	exit(EXIT_BAD_OPTION);
 }
 
 static const char *checked_address(const char *option, const char *text)

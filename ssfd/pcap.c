@@ -7,6 +7,7 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -35,6 +36,7 @@ struct pcap {
 	size_t packets;
 	size_t length;
 	uint8_t buffer[2 * MAX_PACKET];
+	char path[];
 };
 
 static void put(struct pcap *pcap, const void *data, size_t length)
@@ -56,8 +58,8 @@ static int write_out(struct pcap *pcap)
 		if (count >= 0) {
 			done += count;
 		} else if (reason != EINTR) {
-			if (done && !ftruncate(pcap->fd, pcap->whole))
-				lseek(pcap->fd, pcap->whole, SEEK_SET);
+			if (done && ftruncate(pcap->fd, pcap->whole))
+				pcap->whole += (off_t)done;
 			return reason;
 		}
 	}
@@ -65,20 +67,33 @@ static int write_out(struct pcap *pcap)
 	return 0;
 }
 
+static void discard(struct pcap *pcap)
+{
+	if (pcap && pcap->fd >= 0)
+		close(pcap->fd);
+	free(pcap);
+}
+
+/* It appends, so that a file which someone has emptied gets no hole, and is seen to be short. */
 bool pcap_open(struct ssfd *ssfd, const char *path, struct ssf_error *error)
 {
 	static const struct file_header header = { 0xa1b2c3d4, 2, 4, 0, 0, MAX_PACKET, LINKTYPE_MTP3 };
-	struct pcap *pcap = calloc(1, sizeof(*pcap));
+	struct pcap *pcap = calloc(1, sizeof(*pcap) + strlen(path) + 1);
 	int reason;
 
 	if (!pcap)
 		return refuse(error, "out of memory");
-	ssfd->pcap = pcap;
-	pcap->fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+	memcpy(pcap->path, path, strlen(path) + 1);
+	pcap->fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC, 0666);
 	if (pcap->fd >= 0)
 		put(pcap, &header, sizeof(header));
 	reason = pcap->fd < 0 ? errno : write_out(pcap);
-	return !reason || refuse(error, "cannot write the pcap %.160s: %s", path, strerror(reason));
+	if (reason) {
+		discard(pcap);
+		return refuse(error, "cannot write the pcap %.160s: %s", path, strerror(reason));
+	}
+	ssfd->pcap = pcap;
+	return true;
 }
 
 void pcap_add(void *user, const struct ssf_sigtran_msu *msu)
@@ -120,11 +135,31 @@ void pcap_flush(struct ssfd *ssfd)
 	pcap->packets = 0;
 }
 
+static bool is_still_in_place(const struct pcap *pcap)
+{
+	struct stat named, ours;
+
+	return !stat(pcap->path, &named) && !fstat(pcap->fd, &ours) && named.st_dev == ours.st_dev &&
+	       named.st_ino == ours.st_ino && (!S_ISREG(ours.st_mode) || ours.st_size >= pcap->whole);
+}
+
+void pcap_reopen(struct ssfd *ssfd)
+{
+	struct pcap *old = ssfd->pcap;
+	struct ssf_error error;
+
+	pcap_flush(ssfd);
+	if (!old || is_still_in_place(old))
+		return;
+	if (pcap_open(ssfd, old->path, &error))
+		discard(old);
+	else
+		LOGP(DMAIN, LOGL_ERROR, "keeping the old pcap: %s\n", error.text);
+}
+
 void pcap_close(struct ssfd *ssfd)
 {
 	pcap_flush(ssfd);
-	if (ssfd->pcap && ssfd->pcap->fd >= 0)
-		close(ssfd->pcap->fd);
-	free(ssfd->pcap);
+	discard(ssfd->pcap);
 	ssfd->pcap = NULL;
 }

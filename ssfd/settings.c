@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,11 +11,44 @@ struct undo {
 	char name[];
 };
 
+/* As in 0900* or *, but not in a service code such as *21*. */
+static bool has_wildcard(const char *list)
+{
+	for (; *list; list += strcspn(list, ", ")) {
+		size_t decimals, stars;
+
+		list += strspn(list, ", ");
+		decimals = strspn(list, "0123456789");
+		stars = strspn(list + decimals, "*");
+		if (stars && strcspn(list, ", ") == decimals + stars)
+			return true;
+	}
+	return false;
+}
+
+/* Only prefixes can hold a star: those in a list, and that in the name of a tariff. */
+bool settings_doubt(const char *name, const char *value, struct ssf_error *warning)
+{
+	const char *dot = strchr(name, '.');
+
+	if (!*value || !has_wildcard(dot ? dot + 1 : value))
+		return false;
+	snprintf(warning->text, sizeof(warning->text),
+		 "%.80s: a * matches only if that key is dialled; a prefix needs no wildcard", name);
+	return true;
+}
+
 bool settings_change(struct ssfd *ssfd, const char *name, const char *value, struct ssf_error *error)
 {
+	struct ssf_error warning;
+
 	if (ssf_sigtran_get(ssfd->link, name))
 		return ssf_sigtran_set(ssfd->link, name, value, error);
-	return ssf_set(ssfd->ssf, name, value, error);
+	if (!ssf_set(ssfd->ssf, name, value, error))
+		return false;
+	if (settings_doubt(name, value, &warning))
+		LOGP(DMAIN, LOGL_NOTICE, "%s\n", warning.text);
+	return true;
 }
 
 const char *settings_value(const struct ssfd *ssfd, const char *name)

@@ -5,12 +5,13 @@
  *	main.c		start and end
  *	options.c	the command line
  *	loop.c		libev, the clocks, and the link's descriptors
+ *	signals.c	what each signal does
  *	sigcon.c	the SigCon server
  *	control.c	test control
  *	settings.c	the engine's and the link's settings as one set
  *	faults.c	seeded faults
  *	pics.c		the PICS and PIXIT
- *	vty.c		the VTY and the config file
+ *	vty*.c		the VTY and the config file
  *	counters.c, log.c, pcap.c, net.c
  */
 #pragma once
@@ -28,6 +29,8 @@
 
 #define UNUSED __attribute__((unused))
 #define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first)))
+
+#define EXIT_BAD_OPTION 2
 
 /* NULL is an option that was not given. */
 struct options {
@@ -105,11 +108,17 @@ enum priority {
 };
 
 bool loop_open(struct ssfd *ssfd, struct ssf_error *error);
-/* Runs until SIGTERM or SIGINT, then releases the calls and gives the peers a moment to read that. */
 void loop_run(struct ssfd *ssfd);
+/* Releases the calls, and ends the run when the peers have read that or had their time. A second call ends it at once.
+ */
+void loop_stop(struct ssfd *ssfd);
 void loop_close(struct ssfd *ssfd);
 void clock_set(struct ssfd *ssfd, uint64_t now_ms);
 void clock_use_system_date(struct ssfd *ssfd);
+
+/* signals.c */
+void signals_watch(struct ev_loop *ev);
+void signals_ignore(struct ev_loop *ev);
 
 /* sigcon.c */
 bool sigcon_open(struct ssfd *ssfd, const struct address *address, struct ssf_error *error);
@@ -144,6 +153,8 @@ bool settings_change(struct ssfd *ssfd, const char *name, const char *value, str
 const char *settings_value(const struct ssfd *ssfd, const char *name);
 void settings_visit(const struct ssfd *ssfd, void (*visit)(void *user, const char *name, const char *value),
 		    void *user);
+/* True, with the text of a warning, for a good value that may not mean what its writer thinks. */
+bool settings_doubt(const char *name, const char *value, struct ssf_error *warning);
 /* Sets every pair or none, and keeps the old values for settings_undo(). */
 bool settings_try(struct ssfd *ssfd, const struct ssf_primitive *pairs, struct ssf_error *error);
 bool settings_undo(struct ssfd *ssfd, struct ssf_error *error);
@@ -158,7 +169,8 @@ void pics_print(const struct ssfd *ssfd, void (*print)(void *user, const char *l
 
 /* vty.c */
 /* Comes before ssf_sigtran_new(). */
-void commands_init(struct ssfd *daemon);
+bool commands_init(struct ssfd *daemon);
+void commands_close(void);
 /* Listens where the option or the config file says, and gives the socket, or -1 for none. */
 bool commands_listen(struct ssfd *daemon, int *listener, struct ssf_error *error);
 
@@ -179,6 +191,10 @@ enum ssfd_log_category {
 };
 
 void log_open(void);
+/* Gives a new file target the style of our other logs, and has log_reopen() include it. */
+void log_adopt_file(const char *path);
+/* A file that cannot be opened again is kept as it is. */
+void log_reopen(void);
 void log_use_level(enum ssf_log_level level);
 /* The lowest level of the engine's that any target wants. */
 enum ssf_log_level log_wanted_level(void);
@@ -190,4 +206,6 @@ bool pcap_open(struct ssfd *ssfd, const char *path, struct ssf_error *error);
 /* The link's trace. */
 void pcap_add(void *user, const struct ssf_sigtran_msu *msu);
 void pcap_flush(struct ssfd *ssfd);
+/* Begins a new file if the old one has been moved or emptied. */
+void pcap_reopen(struct ssfd *ssfd);
 void pcap_close(struct ssfd *ssfd);

@@ -18,10 +18,7 @@
 #include <osmocom/vty/telnet_interface.h>
 #include <osmocom/vty/vty.h>
 
-#include "ssfd/ssfd.h"
-
-/* DEFUN fixes the parameters. */
-#pragma GCC diagnostic ignored "-Wunused-parameter"
+#include "ssfd/vty.h"
 
 #define DEFAULT_PORT 4391
 #define MAX_SESSIONS 16
@@ -58,7 +55,7 @@ static int list_end(const struct listing *listing)
 	return CMD_SUCCESS;
 }
 
-static int complain(struct vty *vty, const struct ssf_error *error)
+int vty_complain(struct vty *vty, const struct ssf_error *error)
 {
 	vty_out(vty, "%% %s%s", error->text, VTY_NEWLINE);
 	return CMD_WARNING;
@@ -149,20 +146,6 @@ DEFUN(release_call, release_call_cmd, "release call NUMBER",
 	return CMD_WARNING;
 }
 
-#define SET_HELP "Change a setting; see ssfd-settings(7)\nIts name\n"
-
-DEFUN(set_value, set_value_cmd, "set NAME .VALUE", SET_HELP "Its value\n")
-{
-	char *value = argv_concat(argv, argc, 1);
-	struct ssf_error error;
-	bool good = settings_change(ssfd, argv[0], value ? value : "", &error);
-
-	talloc_free(value);
-	return good ? CMD_SUCCESS : complain(vty, &error);
-}
-
-ALIAS(set_value, set_empty_cmd, "set NAME", SET_HELP)
-
 static int keep_text(struct vty *vty, char **field, const char **words, int count)
 {
 	char *joined = argv_concat(words, count, 0);
@@ -181,61 +164,39 @@ DEFUN(config_sigcon, config_sigcon_cmd, "sigcon ADDRESS", "Where switches connec
 	struct ssf_error error;
 
 	if (!address_parse(argv[0], &address, &error))
-		return complain(vty, &error);
+		return vty_complain(vty, &error);
 	return keep_text(vty, &ssfd->config.sigcon, argv, argc);
+}
+
+/* A file's name is the rest of the line, so what other formats allow there would become part of it. */
+static int keep_file_name(struct vty *vty, char **field, const char **words, int count)
+{
+	for (int i = 0; i < count; i++) {
+		if (strchr(i ? "#!;" : "#!;=\"'", words[i][0])) {
+			vty_out(vty, "%% a file name takes no quotes, no = before it and no comment after it%s",
+				VTY_NEWLINE);
+			return CMD_WARNING;
+		}
+	}
+	return keep_text(vty, field, words, count);
 }
 
 DEFUN(config_db, config_db_cmd, "db .FILE", "The database of triggers\nA file, or :memory:\n")
 {
-	return keep_text(vty, &ssfd->config.db, argv, argc);
+	return keep_file_name(vty, &ssfd->config.db, argv, argc);
 }
 
 DEFUN(config_pcap, config_pcap_cmd, "pcap .FILE",
       "Record every SCCP message\nA file, which is begun afresh at each start\n")
 {
-	return keep_text(vty, &ssfd->config.pcap, argv, argc);
+	return keep_file_name(vty, &ssfd->config.pcap, argv, argc);
 }
 
 ALIAS(config_pcap, config_no_pcap_cmd, "no pcap", NO_STR "Record nothing\n")
 
-/* An engine that was never told anything knows the defaults, those of families too. */
-struct writing {
-	struct vty *vty;
-	const struct ssf *untouched;
-};
-
-static const char *default_of(const struct writing *writing, const char *name)
-{
-	const struct ssf_setting *setting;
-
-	for (size_t i = 0; (setting = ssf_sigtran_setting_at(i)); i++) {
-		if (!strcmp(setting->name, name))
-			return setting->default_value;
-	}
-	return writing->untouched ? ssf_get(writing->untouched, name) : NULL;
-}
-
-static void write_setting(void *user, const char *name, const char *value)
-{
-	const struct writing *writing = user;
-	const char *usual = default_of(writing, name);
-	struct vty *vty = writing->vty;
-
-	if (!usual || strcmp(usual, value) != 0)
-		vty_out(vty, "set %s%s%s%s", name, *value ? " " : "", value, VTY_NEWLINE);
-}
-
-static void write_removed_member(void *user, const char *name, const char *value UNUSED)
-{
-	if (strchr(name, '.') && !*settings_value(ssfd, name))
-		write_setting(user, name, "");
-}
-
 static int write_config(struct vty *vty)
 {
 	const struct config *config = &ssfd->config;
-	struct ssf *untouched = ssf_new(&(struct ssf_host){ 0 }, NULL);
-	struct writing writing = { vty, untouched };
 
 	if (config->sigcon)
 		vty_out(vty, "sigcon %s%s", config->sigcon, VTY_NEWLINE);
@@ -243,15 +204,11 @@ static int write_config(struct vty *vty)
 		vty_out(vty, "db %s%s", config->db, VTY_NEWLINE);
 	if (config->pcap)
 		vty_out(vty, "pcap %s%s", config->pcap, VTY_NEWLINE);
-	settings_visit(ssfd, write_setting, &writing);
-	if (untouched) {
-		ssf_each_setting(untouched, write_removed_member, &writing);
-		ssf_free(untouched);
-	}
+	setting_commands_write(vty);
 	return 1;
 }
 
-void commands_init(struct ssfd *daemon)
+bool commands_init(struct ssfd *daemon)
 {
 	static struct vty_app_info application = {
 		.name = "ssfd",
@@ -265,8 +222,8 @@ void commands_init(struct ssfd *daemon)
 	};
 	static struct cmd_element *const viewing[] = { &show_topic_cmd,	   &show_sigcon_cmd,   &show_status_cmd,
 						       &show_counters_cmd, &show_settings_cmd, &show_pics_cmd };
-	static struct cmd_element *const configuring[] = { &set_value_cmd, &set_empty_cmd,   &config_sigcon_cmd,
-							   &config_db_cmd, &config_pcap_cmd, &config_no_pcap_cmd };
+	static struct cmd_element *const configuring[] = { &config_sigcon_cmd, &config_db_cmd, &config_pcap_cmd,
+							   &config_no_pcap_cmd };
 
 	ssfd = daemon;
 	application.version = ssf_version();
@@ -281,6 +238,13 @@ void commands_init(struct ssfd *daemon)
 	for (size_t i = 0; i < ARRAY_SIZE(configuring); i++)
 		install_element(CONFIG_NODE, configuring[i]);
 	install_element(ENABLE_NODE, &release_call_cmd);
+	amend_library_commands();
+	return setting_commands_init(daemon);
+}
+
+void commands_close(void)
+{
+	setting_commands_close();
 }
 
 static int (*library_accept)(struct osmo_fd *listener, unsigned int what);
