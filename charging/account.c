@@ -420,13 +420,21 @@ void account_stop(struct charged_leg *charged)
 	}
 }
 
+/* E.123 marks an international number with a +. */
+static const char *number_text(struct number number, char text[MAX_DIGITS + 2])
+{
+	*text = '\0';
+	text_append(text, MAX_DIGITS + 2, "%s%s", number.nature == NAI_INTERNATIONAL && *number.digits ? "+" : "",
+		    number.digits);
+	return text;
+}
+
 static void make_record(const struct charged_leg *charged)
 {
 	const struct runtime *runtime = runtime_of(charged);
 	const struct account *account = charged->account;
 	const struct leg *leg = leg_of(charged);
-	struct number calling = call_info_number(&leg->attempt.info, CALL_CALLING);
-	struct number called = attempt_called(&leg->attempt);
+	char calling[MAX_DIGITS + 2], called[MAX_DIGITS + 2];
 	int64_t now = (int64_t)runtime_now(runtime), used = (int64_t)account_used(account, now);
 	const struct stopwatch *clock = &charged->clock;
 	int64_t duration = (int64_t)stopwatch_read(clock, now);
@@ -434,8 +442,8 @@ static void make_record(const struct charged_leg *charged)
 		.call = leg->half->call->number,
 		.leg = leg->id,
 		.party_to_charge = account->payer_id,
-		.calling = calling.digits,
-		.called = called.digits,
+		.calling = number_text(call_info_number(&leg->attempt.info, CALL_CALLING), calling),
+		.called = number_text(attempt_called(&leg->attempt), called),
 		.started = stopwatch_has_started(clock) ? runtime->calendar_offset + (int64_t)clock->started_at : -1,
 		.ended = runtime->calendar_offset + now,
 		.duration_ms = duration,

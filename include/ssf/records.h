@@ -19,7 +19,7 @@ struct ssf_record {
 	uint64_t call; /* its number, as in the log */
 	int leg;
 	int party_to_charge; /* a leg id */
-	const char *calling;
+	const char *calling; /* digits, after a + if the number is international; so is the next */
 	const char *called;
 	int64_t started; /* when charging began, in ms since 1970 (UTC) */
 	int64_t ended;
