@@ -141,20 +141,24 @@ static void close_file(struct ssf_db *db)
 
 /*
  * SQLite finds a log by its name, so it would apply the old file's log to the new file, and corrupt that. The log is
- * therefore moved into the old file, wherever that now is, and removed; unless another process has been first.
+ * therefore moved into the old file, wherever that now is, and removed; unless another process has been first. Where
+ * that fails, the log is kept, since it holds commits.
  */
-static void retire_log(struct ssf_db *db)
+static bool retire_log(struct ssf_db *db, struct ssf_error *error)
 {
 	static const char *const endings[] = { "-shm", "-wal" };
 	char name[PATH_MAX];
 
 	if (!db->log_inode || log_inode(db) != db->log_inode)
-		return;
-	sqlite3_wal_checkpoint_v2(db->sqlite, "main", SQLITE_CHECKPOINT_FULL, NULL, NULL);
+		return true;
+	if (sqlite3_wal_checkpoint_v2(db->sqlite, "main", SQLITE_CHECKPOINT_FULL, NULL, NULL) != SQLITE_OK)
+		return db_fail(db, error, "has been moved, and the old file cannot be completed: %s",
+			       sqlite3_errmsg(db->sqlite));
 	for (size_t i = 0; i < ARRAY_SIZE(endings) && log_inode(db) == db->log_inode; i++) {
 		if (snprintf(name, sizeof(name), "%s%s", db->full_path, endings[i]) < (int)sizeof(name))
 			unlink(name);
 	}
+	return true;
 }
 
 /* It makes no file, and takes no empty one: that may be the start of a copy. */
@@ -177,7 +181,8 @@ static bool reopen(struct ssf_db *db, struct ssf_error *error)
 bool db_follow_name(struct ssf_db *db, bool *is_new_file, struct ssf_error *error)
 {
 	if (db->sqlite && db_has_moved(db)) {
-		retire_log(db);
+		if (!retire_log(db, error))
+			return false;
 		close_file(db);
 	}
 	*is_new_file = !db->sqlite;
@@ -219,7 +224,7 @@ void ssf_db_close(struct ssf_db *db)
 		ssf_trigger_set_store(db->ssf, NULL, NULL);
 	}
 	if (db->sqlite && db->full_path && db_has_moved(db))
-		retire_log(db);
+		retire_log(db, NULL);
 	close_file(db);
 	free(db->full_path);
 	free(db);

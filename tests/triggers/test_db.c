@@ -321,6 +321,22 @@ static void a_file_that_takes_the_name_is_followed(void)
 	stop(&node);
 }
 
+static void a_moved_file_keeps_the_commit_of_a_writer_that_was_busy(void)
+{
+	struct node node;
+	sqlite3 *other;
+
+	start(&node, "busy.db");
+	sqlite3_open(node.path, &other);
+	CHECK(add(&node, "1", 1) &&
+	      sqlite3_exec(other, "BEGIN;" INSERT "('tBusy', '', 2)", NULL, NULL, NULL) == SQLITE_OK);
+	CHECK(rename(node.path, "archive.db") == 0 && !catches_up(&node));
+	CHECK(sqlite3_exec(other, "COMMIT", NULL, NULL, NULL) == SQLITE_OK);
+	sqlite3_close(other);
+	CHECK(!catches_up(&node) && outside("archive.db", "SELECT sum(key) FROM triggers") == 3);
+	stop(&node);
+}
+
 static void a_large_change_comes_in_slices_and_its_log_is_pruned(void)
 {
 	struct node node;
@@ -418,6 +434,7 @@ int main(void)
 	RUN(a_restored_backup_is_followed_whatever_its_log);
 	RUN(changes_that_bypass_the_log_are_followed);
 	RUN(a_file_that_takes_the_name_is_followed);
+	RUN(a_moved_file_keeps_the_commit_of_a_writer_that_was_busy);
 	RUN(a_large_change_comes_in_slices_and_its_log_is_pruned);
 	RUN(a_lock_holds_calls_up_once_and_briefly);
 	RUN(a_full_disk_changes_nothing);
