@@ -25,7 +25,7 @@ static size_t gap_at(const char *text)
 
 struct groups {
 	size_t count;
-	bool alike; /* in length and first digit */
+	bool same_length, same_start; /* the start is the first digit */
 };
 
 /* Joins groups of decimal digits, each bare or in brackets, with gaps between. False for any other text. */
@@ -33,7 +33,7 @@ static bool join_groups(const char *text, char digits[SSF_TRIGGER_TEXT_SIZE], st
 {
 	size_t length = 0, first_size = 0;
 
-	*groups = (struct groups){ .alike = true };
+	*groups = (struct groups){ .same_length = true, .same_start = true };
 	do {
 		bool bracketed;
 		size_t size;
@@ -48,7 +48,8 @@ static bool join_groups(const char *text, char digits[SSF_TRIGGER_TEXT_SIZE], st
 		memcpy(digits + length, text, size);
 		if (!groups->count++)
 			first_size = size;
-		groups->alike &= !bracketed && size == first_size && size >= SHORTEST_LIST_ITEM && *text == *digits;
+		groups->same_length &= !bracketed && size == first_size && size >= SHORTEST_LIST_ITEM;
+		groups->same_start &= *text == *digits;
 		length += size;
 		text += size + bracketed;
 	} while (*text);
@@ -63,8 +64,9 @@ static const char *other_reading(const char *text, const struct groups *groups)
 		return "a number with or without that 0";
 	if (!fnmatch("[12][09][0-9][0-9]-[01][0-9]-[0-3][0-9]", text, 0))
 		return "a number that a spreadsheet has made a date";
-	return groups->count > 1 && groups->alike && *text != '+' ? "a range or a list, which needs a trigger for each"
-								  : NULL;
+	if (groups->count > 1 && groups->same_length && groups->same_start)
+		return "a range or a list, which needs a trigger for each prefix";
+	return NULL;
 }
 
 /* As in 0800* or *, but not in a service code such as *21*. */
@@ -103,6 +105,8 @@ const char *number_as_digits(enum trigger_field field, const char *text, char di
 	}
 	if (*text == '+')
 		doubt(doubts, DOUBT_PLUS, field, digits);
+	else if (groups.count > 1 && groups.same_length)
+		doubt(doubts, DOUBT_RANGE, field, digits);
 	return digits;
 }
 
@@ -113,6 +117,7 @@ void number_warn(const struct number_doubts *doubts, const char *file)
 			       "digits matches too",
 		[DOUBT_WILDCARD] = "matches only if the * key is dialled: a prefix needs no wildcard, and an empty one "
 				   "matches every call",
+		[DOUBT_RANGE] = "is taken as one number; a range or a list needs a trigger for each prefix",
 	};
 
 	for (enum number_doubt kind = 0; kind < NUMBER_DOUBTS; kind++) {

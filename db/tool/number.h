@@ -10,6 +10,7 @@
 enum number_doubt {
 	DOUBT_PLUS,
 	DOUBT_WILDCARD,
+	DOUBT_RANGE,
 	NUMBER_DOUBTS
 };
 
