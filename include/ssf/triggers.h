@@ -36,8 +36,10 @@ enum ssf_trigger_handling {
 	SSF_TRIGGER_CONTINUE,
 };
 
-/* Start from a zeroed one, which is inactive: no call meets it until `active` is set. The comments begin with each
- * field's name in text. */
+/*
+ * Start from a zeroed one. That is inactive: no call meets it until `active` is set. The comments begin with each
+ * field's name in text.
+ */
 struct ssf_trigger {
 	int32_t id;		    /* id: the tDPIdentifier, from 1 and never used again; 0 until it has been added */
 	int32_t dp;		    /* dp: an EventTypeBCSM value; in text, its name */
