@@ -74,7 +74,7 @@ static int set_named(struct cmd_element *self, struct vty *vty, int argc, const 
 	return change_to_words(vty, container_of(self, struct named_command, element)->name, argv, argc);
 }
 
-static int no_set_named(struct cmd_element *self, struct vty *vty, int argc, const char *argv[])
+static int no_set_named(struct cmd_element *self, struct vty *vty, int argc UNUSED, const char **argv UNUSED)
 {
 	const char *name = container_of(self, struct named_command, element)->name;
 
