@@ -270,6 +270,15 @@ static int session_event(unsigned int subsystem UNUSED, unsigned int signal, voi
 	return 0;
 }
 
+/* libosmocore 1.11 prefers telnet_init_default(), which cannot take the address from --vty. */
+static bool telnet_listen(const struct address *address)
+{
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+	return telnet_init_dynif(NULL, NULL, address->host, address->port) >= 0;
+#pragma GCC diagnostic pop
+}
+
 /* The library keeps its socket to itself, but a new descriptor is always the lowest that is free. */
 bool commands_listen(struct ssfd *daemon, int *listener, struct ssf_error *error)
 {
@@ -285,7 +294,7 @@ bool commands_listen(struct ssfd *daemon, int *listener, struct ssf_error *error
 		return false;
 	*listener = dup(sigcon_listener(daemon->sigcon));
 	close(*listener);
-	if (telnet_init_dynif(NULL, NULL, address.host, address.port) < 0)
+	if (!telnet_listen(&address))
 		return refuse(error, "cannot listen for the VTY on %s:%u: %s", address.host, address.port,
 			      strerror(errno));
 	watched = osmo_fd_get_by_fd(*listener);
