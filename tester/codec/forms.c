@@ -249,15 +249,17 @@ static uint8_t part_of(const struct value *value, const char *name, uint8_t fall
 
 static void encode_number(struct ber_writer *writer, struct slot slot, const struct value *value)
 {
+	bool has_plus = value->kind == VALUE_WORD && *value->text == '+';
 	bool is_screened = text_to_choice(slot.type->base, "CallingPartyNumber|LocationNumber") >= 0;
 	struct number number = {
-		.nature = part_of(value, "nature", NAI_NATIONAL),
+		.nature = part_of(value, "nature", has_plus ? NAI_INTERNATIONAL : NAI_NATIONAL),
 		.indicators = part_of(value, "indicators",
 				      INDICATORS_ISDN_PLAN | (is_screened ? INDICATORS_NETWORK_PROVIDED : 0)),
 	};
 	uint8_t octets[MAX_NUMBER_OCTETS];
 
-	text_append(number.digits, sizeof(number.digits), "%s", digits_of(slot, value));
+	text_append(number.digits, sizeof(number.digits), "%s",
+		    digits_of(slot, has_plus ? value_word(value->text + 1) : value));
 	ber_put_raw(writer, (struct octets){ octets, number_encode(&number, octets) });
 }
 
@@ -273,6 +275,7 @@ static struct value *number_value(struct octets contents, struct value *parts)
 	value_add(parts, "nature", value_number(number.nature));
 	value_add(parts, "indicators", value_number(number.indicators));
 	value->long_form = parts;
+	value->is_international = number.nature == NAI_INTERNATIONAL;
 	return value;
 }
 

@@ -73,7 +73,7 @@ static const struct value *resolve_primitive(struct slot slot, const struct valu
 	if (pattern->kind == VALUE_RANGE || value_marked(pattern, "like"))
 		return pattern;
 	check_parts(slot, form, pattern);
-	if (pattern->kind == VALUE_RECORD && form->parts)
+	if (form->parts && (pattern->kind == VALUE_RECORD || (pattern->kind == VALUE_WORD && *pattern->text == '+')))
 		return pattern;
 	/* There and back again gives the spelling that a received value will have. */
 	form->encode(&writer, slot, pattern);

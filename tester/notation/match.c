@@ -53,6 +53,8 @@ static bool same_word(const struct value *pattern, const struct value *actual)
 {
 	if (actual->kind != VALUE_WORD)
 		return false;
+	if (actual->is_international && *pattern->text == '+')
+		return !strcasecmp(pattern->text + 1, actual->text);
 	if (pattern->is_number && actual->is_number && actual->by_number)
 		return pattern->number - actual->number < ROUNDING_ERROR &&
 		       actual->number - pattern->number < ROUNDING_ERROR;

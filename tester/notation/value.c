@@ -225,7 +225,9 @@ static void print_value(struct buffer *out, const struct value *value)
 		[VALUE_INSIDE] = { "", "", "" },
 	};
 
-	if (value->kind == VALUE_WORD) {
+	if (value->is_international) {
+		buffer_print(out, "\"+%s\"", value->text);
+	} else if (value->kind == VALUE_WORD) {
 		buffer_print(out, value->is_quoted || !*value->text ? "\"%s\"" : "%s", value->text);
 	} else if (value->inside) {
 		print_members(out, value->inside, "");

@@ -41,6 +41,7 @@ struct value {
 	bool by_number; /* decoded from a numeric type, so 07 equals 7 */
 	bool is_percentage;
 	bool is_quoted;
+	bool is_international; /* the digits of a decoded number that is */
 	struct member *members;
 	size_t count;
 
