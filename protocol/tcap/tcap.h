@@ -59,11 +59,19 @@ struct tcap_user {
 	void (*closed)(struct tcap_dialogue *dialogue);
 };
 
+#define TCAP_GIVEN_UP 256
+
 struct tcap {
 	struct runtime *runtime;
 	const struct tcap_user *user;
 	struct hash dialogues;
 	uint32_t last_id;
+	/* The latest dialogues of calls that we ended while the peer may have been about to answer, for the log. */
+	struct given_up {
+		uint32_t id;
+		uint64_t call, at;
+	} given_up[TCAP_GIVEN_UP];
+	size_t given_up_count;
 };
 
 static inline uint32_t tcap_own_id(const struct tcap_dialogue *dialogue)

@@ -80,12 +80,23 @@ void tcap_flush(struct tcap_dialogue *dialogue)
 	}
 }
 
+static void note_given_up(const struct tcap_dialogue *dialogue)
+{
+	struct tcap *tcap = dialogue->tcap;
+
+	if (dialogue->call)
+		tcap->given_up[tcap->given_up_count++ % TCAP_GIVEN_UP] =
+			(struct given_up){ tcap_own_id(dialogue), dialogue->call, runtime_now(tcap->runtime) };
+}
+
 void tcap_end(struct tcap_dialogue *dialogue, bool prearranged)
 {
 	if (!prearranged && peer_id_known(dialogue))
 		send_components(dialogue, TCAP_END);
 	else if (dialogue->components)
 		tcap_flush(dialogue);
+	if (dialogue->state == TCAP_INIT_SENT)
+		note_given_up(dialogue);
 	dialogue->state = TCAP_CLOSED;
 }
 
@@ -97,6 +108,7 @@ void tcap_abort(struct tcap_dialogue *dialogue)
 		abort.dialogue.pdu = TCAP_ABRT;
 	if (peer_id_known(dialogue))
 		send_message(dialogue->tcap, &dialogue->peer, tcap_own_id(dialogue), &abort);
+	note_given_up(dialogue);
 	dialogue->state = TCAP_CLOSED;
 }
 
@@ -275,12 +287,31 @@ static void receive_abort(struct tcap_dialogue *dialogue, const struct tcap_mess
 	close_from_below(dialogue);
 }
 
+static const struct given_up *find_given_up(const struct tcap *tcap, uint32_t id)
+{
+	for (size_t age = 1; age <= tcap->given_up_count && age <= TCAP_GIVEN_UP; age++) {
+		const struct given_up *entry = &tcap->given_up[(tcap->given_up_count - age) % TCAP_GIVEN_UP];
+
+		if (entry->id == id)
+			return entry;
+	}
+	return NULL;
+}
+
 static void receive_unassigned(struct tcap *tcap, const struct ssf_peer *from, const struct tcap_message *message)
 {
+	const char *action = message->type == TCAP_CONTINUE ? "aborting a" : "dropping an";
+	uint32_t id = tcap_id_number(message->dtid);
+	const struct given_up *late = find_given_up(tcap, id);
+
 	tcap->runtime->counters.tcap_unknown_id++;
-	LOG_STRAY(tcap, from, "%s %s for transaction %08" PRIx32 ", which does not exist",
-		  message->type == TCAP_CONTINUE ? "aborting a" : "dropping an", tcap_type_name(message->type),
-		  tcap_id_number(message->dtid));
+	if (late)
+		LOG(tcap->runtime, NOTICE,
+		    "call %" PRIu64 " dialogue %08" PRIx32 ": %s %s that comes late, %" PRIu64 " ms after we gave up",
+		    late->call, id, action, tcap_type_name(message->type), runtime_now(tcap->runtime) - late->at);
+	else
+		LOG_STRAY(tcap, from, "%s %s for transaction %08" PRIx32 ", which does not exist", action,
+			  tcap_type_name(message->type), id);
 	if (message->type == TCAP_CONTINUE)
 		turn_away(tcap, from, message, P_ABORT(TCAP_UNKNOWN_TRANSACTION_ID));
 }

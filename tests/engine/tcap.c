@@ -234,11 +234,18 @@ static void a_bad_component_among_good_ones(void)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		start_confirmed_call();
-		rig_tcap(FROM_SCF("6c(" ACTIVITY_TEST("01") "%s" ACTIVITY_TEST("03") ")"), cases[i][0]);
-		CHECK(rig_sent_tcap(TO_SCF(RESULT("01") "%s" RESULT("03")), cases[i][1]));
-		CHECK(strstr(rig.log, "call 1 dialogue 00000001: "));
-		abort_call();
+		for (int goes_on = 0; goes_on <= 1; goes_on++) {
+			/* TS 29.078, 14.1.1.2: the operations behind a refused one are discarded. */
+			bool is_discarded = !goes_on && !strncmp(cases[i][0], "a1", 2);
+
+			start_confirmed_call();
+			CHECK(ssf_set(rig.ssf, "serve-after-refusal", goes_on ? "yes" : "no", NULL));
+			rig_tcap(FROM_SCF("6c(" ACTIVITY_TEST("01") "%s" ACTIVITY_TEST("03") ")"), cases[i][0]);
+			CHECK(rig_sent_tcap(TO_SCF(RESULT("01") "%s%s"), cases[i][1],
+					    is_discarded ? "" : RESULT("03")));
+			CHECK(strstr(rig.log, "call 1 dialogue 00000001: "));
+			abort_call();
+		}
 	}
 }
 
@@ -352,8 +359,12 @@ static void a_dialogue_given_up_locally(void)
 	start_call();
 	rig_advance(10000);
 	CHECK(rig_sent_line("ReleaseReq ref=1 cause=31"));
+	rig_advance(1500);
 	rig_tcap(FROM_SCF(AARE(SSF_CONTEXT) "6c(" CONNECT("01") ")"));
 	CHECK(rig_sent_tcap(P_ABORT("aa", "01")));
+	CHECK(strstr(rig.log, "call 1 dialogue 00000001: aborting a Continue that comes late, 1500 ms after"));
+	rig_tcap("64(49(00000002))");
+	CHECK(strstr(rig.log, "dropping an End for transaction 00000002, which does not exist"));
 	CHECK(rig_stop());
 
 	start_confirmed_call();
