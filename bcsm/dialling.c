@@ -96,15 +96,12 @@ bool dialling_concludes(struct leg *called)
 	return true;
 }
 
-/*
- * numberOfDigits counts the whole number. But if the number came en bloc and is that long already, the SCF would get it
- * back unchanged, so the count is taken as that of further digits: 7 with 8001234 held waits for 14 (IN636004).
- */
-void dialling_reopen(struct attempt *attempt, struct attempt *previous, const struct call *call)
+/* numberOfDigits counts the whole number. Only 1, which any number would meet, asks for the next digit (IN636004). */
+void dialling_reopen(struct attempt *attempt, struct attempt *previous)
 {
 	attempt->dialling = previous->dialling;
 	previous->dialling.ahead = NULL;
-	if (!call->is_overlap && has_enough(attempt))
+	if (attempt->dialling.wanted == 1)
 		attempt->dialling.wanted += digit_count(attempt);
 	if (attempt->dialling.state == DIALLING_COMPLETE)
 		attempt->dialling.state = DIALLING_OPEN;

@@ -13,4 +13,4 @@ void dialling_begin(struct leg *called);
 /* Whether the number is complete. If so, it takes no more digits from now on. */
 bool dialling_concludes(struct leg *called);
 /* CollectInformation: `attempt` is to take the place of `previous`, and collect more than it holds. */
-void dialling_reopen(struct attempt *attempt, struct attempt *previous, const struct call *call);
+void dialling_reopen(struct attempt *attempt, struct attempt *previous);

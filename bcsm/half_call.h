@@ -20,7 +20,6 @@ struct call {
 	uint64_t number;
 	uint32_t origin; /* the id of the endpoint that it came in on, or 0 */
 	uint16_t halves;
-	bool is_overlap; /* it came in with a number that was yet to be completed */
 };
 
 /* What happens to a leg, for those who follow it. */

@@ -13,11 +13,22 @@
 #define MAX_INDICATOR_TEXT 4096
 #define NOT_SAID (-1)
 
+/* What starts a tariff */
+enum tariff_start {
+	STARTS_AT_ANSWER,
+	STARTS_AT_MESSAGE,
+	/*
+	 * It came before the answer and was to wait for a start. Lest it be free if none comes, it is metered from the
+	 * answer (IN3_A_BASIC_FC_BV_08). If its network does start or stop it, what was metered so is withdrawn.
+	 */
+	STARTS_PROVISIONALLY,
+};
+
 struct network_meter {
 	struct llist_head node;
 	struct oid network; /* empty for the SCF's */
 	struct meter meter;
-	bool awaits_start;
+	enum tariff_start start;
 };
 
 struct account {
@@ -126,6 +137,25 @@ static enum inap_fault refusal(enum inap_fault fault, struct ssf_error *error, c
 	return fault;
 }
 
+static void set_start(struct charged_leg *charged, struct network_meter *entry, enum tariff_start start)
+{
+	uint64_t now = runtime_now(runtime_of(charged));
+
+	if (entry->start == STARTS_PROVISIONALLY && start != STARTS_PROVISIONALLY)
+		meter_clear(&entry->meter, now);
+	entry->start = start;
+	if (start == STARTS_AT_ANSWER && stopwatch_is_running(&charged->clock))
+		meter_start(&entry->meter, now);
+}
+
+static enum tariff_start delayed_start(const struct charged_leg *charged, const struct network_meter *entry)
+{
+	bool is_early = !stopwatch_has_started(&charged->clock) || entry->start == STARTS_PROVISIONALLY;
+
+	return is_early && runtime_of(charged)->settings.meter_unstarted_tariffs ? STARTS_PROVISIONALLY
+										 : STARTS_AT_MESSAGE;
+}
+
 static enum inap_fault take_tariff(struct charged_leg *charged, const struct charge *charge,
 				   const struct tariff_change *change, struct ssf_error *error)
 {
@@ -138,9 +168,8 @@ static enum inap_fault take_tariff(struct charged_leg *charged, const struct cha
 	if (!entry)
 		return refusal(INAP_NO_ROOM, error, "there is no room for another network's tariff");
 	meter_change(&entry->meter, change, now);
-	entry->awaits_start = charge->indicators & DELAY_UNTIL_START;
-	if (stopwatch_is_running(&charged->clock) && !entry->awaits_start)
-		meter_start(&entry->meter, now);
+	set_start(charged, entry,
+		  charge->indicators & DELAY_UNTIL_START ? delayed_start(charged, entry) : STARTS_AT_ANSWER);
 	return INAP_GOOD;
 }
 
@@ -316,19 +345,17 @@ bool serve_furnish_charging_information(struct op *op)
 static void start_or_stop(struct charged_leg *charged, const ChargingMessageType_t *message)
 {
 	uint64_t now = runtime_now(runtime_of(charged));
+	bool stops = message->present == MESSAGE(stop);
 	struct network_meter *entry;
 
 	for_each_meter(entry, charged->account) {
 		if (!entry->network.length || !message_concerns(message, &entry->network))
 			continue;
-		entry->awaits_start = message->present == MESSAGE(stop);
-		if (entry->awaits_start &&
-		    first_bits(&message->choice.stop.stopIndicators) & ATTEMPT_CHARGES_APPLICABLE)
+		set_start(charged, entry, stops ? STARTS_AT_MESSAGE : STARTS_AT_ANSWER);
+		if (stops && first_bits(&message->choice.stop.stopIndicators) & ATTEMPT_CHARGES_APPLICABLE)
 			meter_fail(&entry->meter, now);
-		if (entry->awaits_start)
+		if (stops)
 			meter_stop(&entry->meter, now);
-		else if (stopwatch_is_running(&charged->clock))
-			meter_start(&entry->meter, now);
 	}
 	supervision_plan(charged);
 }
@@ -390,7 +417,7 @@ void account_start(struct charged_leg *charged)
 	if (!charged->account)
 		return;
 	for_each_meter(entry, charged->account) {
-		if (!entry->awaits_start)
+		if (entry->start != STARTS_AT_MESSAGE)
 			meter_start(&entry->meter, runtime_now(runtime_of(charged)));
 	}
 }

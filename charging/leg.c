@@ -157,7 +157,14 @@ static void retire(struct attachment *attachment, int invoke_id)
 	events_retire(charged, invoke_id);
 }
 
-static const struct attachment_ops charged_leg_ops = { notify, needs, cancel, retire };
+static bool owes_party(const struct attachment *attachment)
+{
+	const struct payer *payer = container_of(attachment, struct charged_leg, attachment)->payer;
+
+	return payer && payer_is_owed_stop(payer);
+}
+
+static const struct attachment_ops charged_leg_ops = { notify, needs, cancel, retire, owes_party };
 
 struct charged_leg *charged_leg_find(const struct leg *leg)
 {

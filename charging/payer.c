@@ -294,6 +294,15 @@ void payer_forget_connection(struct payer *payer, const struct connection *conne
 	payer_touch(payer);
 }
 
+bool payer_is_owed_stop(const struct payer *payer)
+{
+	for (size_t i = 0; i < MAX_NETWORKS; i++) {
+		if (payer->tariffs[i].state == TARIFF_OWED_STOP)
+			return true;
+	}
+	return false;
+}
+
 /* One message for all the networks in this state. `starts_for_scf` has the SCF's started even in a consultation. */
 static void send_owed(struct payer *payer, enum tariff_state owed, bool starts_for_scf)
 {

@@ -71,6 +71,7 @@ bool payer_is_established(const struct payer *payer, const struct connection *co
 /* Whether a party in its segment has answered, even if the SCF is keeping that from the payer. */
 bool payer_answer_has_come(const struct payer *payer);
 bool payer_awaits_for_scf(const struct payer *payer);
+bool payer_is_owed_stop(const struct payer *payer);
 /* Sends a crgt, an aocrg, a start or a stop, and follows what it does to the tariffs. A crgt must have an entry. */
 void payer_send(struct payer *payer, const ChargingMessageType_t *message, enum source source,
 		struct connection *connection);

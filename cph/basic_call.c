@@ -26,7 +26,6 @@ static void offered(struct sigcon *sigcon, struct port *port, const struct call_
 	if (!calling)
 		return;
 	calling->half->call->origin = endpoint_id(port->endpoint);
-	calling->half->call->is_overlap = signal_says(setup, "overlap");
 	LOG_LEG(calling, INFO, "offered as ref %" PRIu32 ", from '%s' to '%s'", port->ref,
 		call_info_number(info, CALL_CALLING).digits, call_info_number(info, CALL_CALLED).digits);
 	for_each_service(cph, i, offered) {
@@ -36,7 +35,7 @@ static void offered(struct sigcon *sigcon, struct port *port, const struct call_
 	called = half_call_add_called(calling);
 	if (!called)
 		return;
-	if (calling->half->call->is_overlap)
+	if (signal_says(setup, "overlap"))
 		called->attempt.dialling =
 			(struct dialling){ NULL, DIALLING_OPEN, cph->runtime->settings.number_length };
 	leg_process(called, EV_DONE, NULL);
@@ -193,20 +192,27 @@ static bool outlives(const struct leg *partner, const struct leg *leg)
 	/* The caller has left already, and the SCF is yet to say what follows. */
 	if (!partner->port)
 		return partner->is_calling && leg_is_waiting(partner);
-	/* A consultation has failed, or lost its caller. The SCF knows, and has other segments to offer the party. */
-	return leg_was_answered(partner) && !called_party_hung_up && leg->bcsm.is_reported &&
-	       csa_segment_count(leg_csa(leg)) > 1;
+	/*
+	 * A consultation is over. The SCF knows, and has other segments to offer the party. But a called party who
+	 * hangs up ends it for both (IN3_A_CPH_ARM_13), unless the other's exchange must be told more
+	 * (IN3_A_BASIC_SCI_BV_24).
+	 */
+	return leg_was_answered(partner) && leg->bcsm.is_reported && csa_segment_count(leg_csa(leg)) > 1 &&
+	       (!called_party_hung_up || services_owe_party(partner));
 }
 
 static void cleared(struct leg *leg)
 {
+	struct segment *segment = leg->segment;
 	struct leg *partner = leg->partner;
 	bool takes_partner = partner && !outlives(partner, leg);
 	uint8_t cause = leg->attempt.cause;
 
 	leg_csa(leg)->left_unreported = !leg->bcsm.is_reported && !leg->attempt.is_end_reported;
 	leg_drop(leg, cause);
-	if (takes_partner)
+	if (leg->is_controlling && segment->is_released)
+		segment_release(segment, cause);
+	else if (takes_partner)
 		leg_drop(partner, cause);
 }
 

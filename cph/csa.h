@@ -68,6 +68,7 @@ struct segment {
 	enum tssf_resets resets;
 	uint8_t id;
 	bool is_conference; /* the SCF has made it a multi-party segment, so no party's leaving ends it */
+	bool is_released;   /* by ReleaseCall, but it lasts while its controlling leg waits at the disconnect */
 };
 
 #define for_each_segment(segment, csa) llist_for_each_entry(segment, &(csa)->segments, node)

@@ -70,6 +70,7 @@ void segment_add_leg(struct segment *segment, struct leg *leg)
 	take_out(leg);
 	llist_add_tail(&leg->node, &segment->legs);
 	leg->segment = segment;
+	segment->is_released = false;
 	pair_legs(segment);
 	if (leg->id > segment->csa->highest_leg_id)
 		segment->csa->highest_leg_id = leg->id;

@@ -55,3 +55,14 @@ void leg_retire_invoke_id(struct leg *leg, int invoke_id)
 			attachment->ops->retire(attachment, invoke_id);
 	}
 }
+
+bool services_owe_party(const struct leg *leg)
+{
+	const struct attachment *attachment;
+
+	llist_for_each_entry(attachment, &leg->attachments, node) {
+		if (attachment->ops->owes_party && attachment->ops->owes_party(attachment))
+			return true;
+	}
+	return false;
+}

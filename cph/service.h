@@ -35,6 +35,8 @@ struct attachment_ops {
 	enum cancel_outcome (*cancel)(struct attachment *attachment, int invoke_id);
 	/* The invoke id, or with TCAP_NO_ID any, no longer stands for the operation that had it. */
 	void (*retire)(struct attachment *attachment, int invoke_id);
+	/* Whether it has yet to tell the leg's party something, now that the other party has left. */
+	bool (*owes_party)(const struct attachment *attachment);
 };
 
 struct attachment {
@@ -50,6 +52,7 @@ struct attachment *leg_attachment(const struct leg *leg, const struct attachment
 /* Tells the leg's attachments, and then every service. */
 void services_notify(struct leg *leg, enum leg_event event);
 void leg_retire_invoke_id(struct leg *leg, int invoke_id);
+bool services_owe_party(const struct leg *leg);
 
 /* For an attachment's `retire`: `held` is an id that it keeps. */
 static inline void invoke_id_retire(int *held, int invoke_id)

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* PlayAnnouncement: an interaction that is all prompt. */
+#include "cph/segment.h"
 #include "srf/interaction.h"
 
 struct play {
@@ -38,8 +39,9 @@ bool serve_play_announcement(struct op *op)
 
 	if (!connection)
 		return false;
-	/* IN3_A_SRF_PA_BI_04 wants this even where the leg is the whole segment. */
-	if (target.scope && connection->scope && target.scope != connection->scope)
+	/* connectedParty must fit what was connected (IN3_A_SRF_PA_BI_04). A party that is alone is its segment. */
+	if (target.scope && connection->scope && target.scope != connection->scope &&
+	    segment_joined_count(connection_segment(connection)) > 1)
 		return op_refuse(op, ERR_unexpectedDataValue, "ConnectToResource has named a %s",
 				 connection->scope == SCOPE_LEG ? "leg" : "segment");
 	play = op_interaction(op, connection, &playing, sizeof(*play), &arg->informationToSend,

@@ -260,6 +260,22 @@ struct outcome {
 	long points[MAX_SELECTED];
 };
 
+/* A list may span profiles (EN 301 933-1, 6.5.1.14), but of the triggers that exist, one must be the profile's own. */
+static bool check_owner(struct op *op, const struct selection *selection, const char *subscriber)
+{
+	bool any_exists = false;
+
+	for (size_t i = 0; i < selection->count; i++) {
+		const struct trigger_entry *entry = selection->items[i].entry;
+
+		if (entry && !strcmp(entry->digits, subscriber))
+			return true;
+		any_exists |= entry != NULL;
+	}
+	return !any_exists ||
+	       op_refuse(op, ERR_unexpectedDataValue, "no trigger that is named belongs to the profile %s", subscriber);
+}
+
 static bool select_managed(struct op *op, struct selection *selection)
 {
 	const ManageTriggerDataArg_t *argument = op->argument;
@@ -271,15 +287,9 @@ static bool select_managed(struct op *op, struct selection *selection)
 
 	if (!read_profile(op, has_dp ? &named->choice.profileAndDP.profile : &named->choice.profile, subscriber))
 		return false;
-	if (argument->tDPIdentifier) {
-		if (!select_by_id(op, selection, argument->tDPIdentifier, dp))
-			return false;
-		/* A list may span profiles, as in EN 301 933-1, 6.5.1.14. A single trigger must be the profile's. */
-		entry = selection->count == 1 ? selection->items[0].entry : NULL;
-		return !entry || !strcmp(entry->digits, subscriber) ||
-		       op_refuse(op, ERR_unexpectedDataValue, "trigger %ld does not belong to the profile %s",
-				 selection->items[0].id, subscriber);
-	}
+	if (argument->tDPIdentifier)
+		return select_by_id(op, selection, argument->tDPIdentifier, dp) &&
+		       check_owner(op, selection, subscriber);
 	while ((entry = trigger_next_of(&registry_of(op)->table, subscriber, entry))) {
 		if ((!dp || entry->dp == *dp) && !select_one(op, selection, trigger_entry_id(entry)))
 			return false;

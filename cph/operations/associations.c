@@ -104,8 +104,7 @@ static bool plan_legs(struct op *op, const LegMoves_t *moves, struct move *move)
 		uint8_t id = inap_leg_id(&moves->list.array[i]->sourceLeg, 0);
 		uint8_t new_id = inap_leg_id(&moves->list.array[i]->newLeg, 0);
 
-		leg = csa_leg(op->csa, id);
-		if (!leg || !move->new_segment_id[leg->segment->id])
+		if (!move->new_segment_id[csa_leg(op->csa, id)->segment->id])
 			return op_refuse(op, ERR_unknownLegID, "the segments to be moved have no leg %u", id);
 		if (move->new_leg_id[id] || !new_id)
 			return op_refuse(op, ERR_unexpectedDataValue, "leg %u needs one new id, which is not 0", id);
@@ -155,6 +154,18 @@ static void move_segment(struct segment *segment, const struct move *move)
 	segment_await_instruction(segment);
 }
 
+/* An unknown leg is named as the error even if the target is unknown too (IN3_A_CPH_MOCS_BI_10). */
+static bool check_legs_exist(struct op *op, const LegMoves_t *moves)
+{
+	for (int i = 0; i < moves->list.count; i++) {
+		uint8_t id = inap_leg_id(&moves->list.array[i]->sourceLeg, 0);
+
+		if (!csa_leg(op->csa, id))
+			return op_refuse(op, ERR_unknownLegID, "there is no leg %u", id);
+	}
+	return true;
+}
+
 bool serve_move_call_segments(struct op *op)
 {
 	const MoveCallSegmentsArg_t *arg = op->argument;
@@ -162,6 +173,8 @@ bool serve_move_call_segments(struct op *op)
 	struct move move = { .target = dialogue_is_open(dialogue) ? csa_of_dialogue(dialogue) : NULL };
 	struct segment *segment, *next;
 
+	if (!check_legs_exist(op, &arg->legs))
+		return false;
 	if (!move.target || move.target == op->csa || dialogue->edition < op->operation->since)
 		return op_refuse(op, ERR_unexpectedDataValue, "there is no other CSA %ld that can take segments",
 				 arg->targetCallSegmentAssociation);

@@ -233,7 +233,7 @@ bool serve_collect_information(struct op *op)
 	if (!attempt_take_call(&attempt, &calling->attempt))
 		return op_out_of_memory(op);
 	attempt.made_for = calling->id;
-	dialling_reopen(&attempt, &leg->attempt, leg->half->call);
+	dialling_reopen(&attempt, &leg->attempt);
 	leg_begin_attempt(leg, &attempt, PIC_COLLECT_INFORMATION);
 	return op_resume(op, segment);
 }

@@ -9,7 +9,7 @@ static const struct op_handler handlers[] = {
 	{ OP_cancel,                       IN_IDLE | IN_ANY_CALL,        serve_cancel },
 	{ OP_collectInformation,           IN_WAITING,                   serve_collect_information },
 	{ OP_connect,                      IN_WAITING | IN_MONITORING,   serve_connect },
-	{ OP_continue,                     IN_WAITING | IN_RESOURCE_USE, serve_continue },
+	{ OP_continue,                     IN_ANY_CALL,                  serve_continue },
 	{ OP_continueWithArgument,         IN_WAITING | IN_RESOURCE_USE, serve_continue_with_argument },
 	{ OP_initiateCallAttempt,          IN_IDLE | IN_ANY_CALL,        serve_initiate_call_attempt },
 	{ OP_releaseCall,                  IN_ANY_CALL,                  serve_release_call },

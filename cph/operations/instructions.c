@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The operations that let a call go on, end it, or look after the relationship. */
+#include "bcsm/processing.h"
 #include "cph/cs_fsm.h"
 #include "cph/operations/handlers.h"
 #include "cph/operations/parameters.h"
@@ -55,8 +56,15 @@ static struct segment *unnamed_segment(struct op *op)
 
 bool serve_continue(struct op *op)
 {
-	struct segment *segment = unnamed_segment(op);
+	struct segment *segment;
 
+	if (dialogue_rules(op->dialogue)->continues_only_when_waiting || csa_segment_count(op->csa) > 1)
+		op->states &= ~IN_MONITORING;
+	segment = unnamed_segment(op);
+	if (segment && segment->state == CS_MONITORING) {
+		LOG_SEGMENT(segment, INFO, "Continue has no effect, since nothing waits");
+		return true;
+	}
 	return segment && may_instruct(op, segment) && instruct(op, segment, NULL);
 }
 
@@ -84,7 +92,7 @@ bool serve_continue_with_argument(struct op *op)
 	return instruct(op, segment, named);
 }
 
-/* Releasing. What the SCF does itself is not reported to it as an event. */
+/* Releasing. What the SCF does itself is not reported to it as an event, but for the case of release_named(). */
 
 static uint8_t release_cause(const Cause_t *cause)
 {
@@ -112,6 +120,29 @@ static bool release_all(struct op *op, const AllCallSegments_t *all)
 	return true;
 }
 
+/*
+ * One segment of several is released while it is monitored, so the relationship goes on without the party that it
+ * serves. If that party's disconnect is armed as a request, it is met, and the other parties go when the SCF continues
+ * (IN3_A_CPH_RC_BV_03).
+ */
+static void release_named(struct segment *segment, uint8_t cause)
+{
+	struct leg *leg;
+
+	if (segment->state == CS_MONITORING && csa_segment_count(segment->csa) > 1) {
+		for_each_leg(leg, segment) {
+			if (!leg->is_controlling || !leg->port || !leg_was_answered(leg) ||
+			    !(leg->arming.request & dp_with_twin(DP_O_DISCONNECT)))
+				continue;
+			segment->is_released = true;
+			leg_hang_up(leg, cause);
+			leg_party_left(leg, cause);
+			return;
+		}
+	}
+	segment_release(segment, cause);
+}
+
 bool serve_release_call(struct op *op)
 {
 	const ReleaseCallArg_t *arg = op->argument;
@@ -123,8 +154,10 @@ bool serve_release_call(struct op *op)
 	if (arg->present == ReleaseCallArg_PR_allCallSegments)
 		return release_all(op, &arg->choice.allCallSegments);
 	segment = op_segment(op, is_named ? &one->callSegment : NULL);
-	if (segment)
-		segment_release(segment, release_cause(is_named ? one->releaseCause : &arg->choice.initialCallSegment));
+	if (segment && is_named)
+		release_named(segment, release_cause(one->releaseCause));
+	else if (segment)
+		segment_release(segment, release_cause(&arg->choice.initialCallSegment));
 	return segment;
 }
 

@@ -14,6 +14,7 @@ const struct edition_rules editions[EDITION_COUNT] = {
 		.aborts_on_unreported_release = true,
 		.needs_leg_for_either_party = true,
 		.one_instruction_answers_all = true,
+		.continues_only_when_waiting = true,
 		.one_attempt_per_dialogue = true,
 		.resources_only_when_waiting = true,
 		.cancels_only_interaction = true,

@@ -25,6 +25,8 @@ struct edition_rules {
 	bool needs_leg_for_either_party;
 	/* Requests are not counted, since no instruction can name a leg: one Continue answers them all. */
 	bool one_instruction_answers_all;
+	/* Continue is out of sequence in Monitoring. Otherwise it has no effect there (IN3_A_BASIC_SCI_BV_35). */
+	bool continues_only_when_waiting;
 	/* InitiateCallAttempt may only open a dialogue, never add to a call. */
 	bool one_attempt_per_dialogue;
 	/* A party can be connected to a resource only while its call waits for instructions, not in Monitoring. */
