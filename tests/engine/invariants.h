@@ -6,3 +6,5 @@
 
 /* What is wrong, or NULL. */
 const char *broken_invariant(const struct ssf *ssf);
+/* Whether any call waits for digits. */
+bool is_any_number_open(const struct ssf *ssf);

@@ -32,6 +32,13 @@ static void walks_reach_every_operation(void)
 	CHECK(totals.most_legs >= 6 && totals.most_segments >= 4);
 }
 
+static void walks_combine_services(void)
+{
+	printf("# at most %zu services on one call; %lu set-ups with a restricted number; %lu suspensions\n",
+	       totals.most_services, totals.restricted_set_ups, totals.suspensions);
+	CHECK(totals.most_services >= 4 && totals.restricted_set_ups >= 100 && totals.suspensions >= 100);
+}
+
 int main(int argc, char **argv)
 {
 	struct walk_options options = { .steps = STEPS };
@@ -46,5 +53,6 @@ int main(int argc, char **argv)
 		;
 	tap_result("the invariants hold at every step, and every leg is released exactly once");
 	RUN(walks_reach_every_operation);
+	RUN(walks_combine_services);
 	return tap_finish();
 }

@@ -10,18 +10,10 @@
 
 #include "cph/relationship.h"
 #include "tests/engine/invariants.h"
+#include "tests/engine/parties.h"
 #include "tests/engine/random.h"
 
-#define MAX_PARTIES 128
 #define MAX_DIALOGUES 64
-
-/* The switch's view of a leg. */
-struct terminal {
-	uint32_t ref;
-	bool answered;
-	uint64_t group;
-	unsigned int others;
-};
 
 /* The SCF's view of a dialogue. Its own id is the SSF's, but for those that it opens. */
 struct scf_dialogue {
@@ -34,9 +26,9 @@ struct walk {
 	struct random random;
 	struct ssf *ssf;
 	struct ssf_endpoint *endpoint;
-	struct terminal parties[MAX_PARTIES];
+	struct parties parties;
 	struct scf_dialogue dialogues[MAX_DIALOGUES];
-	size_t party_count, dialogue_count;
+	size_t dialogue_count;
 	uint32_t last_ref, last_own_id;
 	uint8_t last_invoke_id;
 	unsigned int primitives; /* received in this step */
@@ -61,7 +53,7 @@ const struct walk_operation walk_operations[] = {
 // clang-format on
 const size_t walk_operation_count = ARRAY_SIZE(walk_operations);
 
-/* An endpoint whose messages are lost for lack of memory cannot keep its books. */
+/* `why` may be NULL. An endpoint whose messages are lost for lack of memory cannot keep its books. */
 static void fail_walk(struct walk *walk, const char *why)
 {
 	if (!walk->failure && !walk->options->inject_faults)
@@ -70,56 +62,17 @@ static void fail_walk(struct walk *walk, const char *why)
 
 /* The switch */
 
-static struct terminal *find_party(struct walk *walk, uint32_t ref)
-{
-	for (size_t i = 0; i < walk->party_count; i++) {
-		if (walk->parties[i].ref == ref)
-			return &walk->parties[i];
-	}
-	return NULL;
-}
-
-static void add_party(struct walk *walk, uint32_t ref)
-{
-	if (walk->party_count == MAX_PARTIES)
-		abort();
-	walk->parties[walk->party_count++] = (struct terminal){ .ref = ref };
-	walk->totals->legs++;
-}
-
-static void remove_party(struct walk *walk, struct terminal *party)
-{
-	*party = walk->parties[--walk->party_count];
-}
-
-static uint64_t number_of(const struct ssf_primitive *primitive, const char *key)
-{
-	return strtoull(ssf_primitive_get(primitive, key), NULL, 10);
-}
-
 static void on_primitive(void *user, UNUSED void *endpoint_user, const struct ssf_primitive *primitive)
 {
 	struct walk *walk = user;
-	uint32_t ref = number_of(primitive, "ref");
-	struct terminal *party = find_party(walk, ref);
 
 	walk->primitives++;
-	if (!strcmp(primitive->name, "SetupReq")) {
-		if (party)
-			fail_walk(walk, "a ref was given out twice");
-		add_party(walk, ref);
-	} else if (!party) {
-		fail_walk(walk, "a primitive came for a leg that has been released");
-	} else if (!strcmp(primitive->name, "ReleaseReq")) {
-		remove_party(walk, party);
-	} else if (!strcmp(primitive->name, "SetupResp")) {
-		if (party->answered)
-			fail_walk(walk, "a leg was answered twice");
-		party->answered = true;
-	} else if (!strcmp(primitive->name, "TopologyReq")) {
-		party->group = number_of(primitive, "group");
-		party->others = number_of(primitive, "others");
-	}
+	fail_walk(walk, parties_hear(&walk->parties, primitive));
+}
+
+static struct terminal *any_party(struct walk *walk)
+{
+	return &walk->parties.items[random_below(&walk->random, walk->parties.count)];
 }
 
 PRINTF_LIKE(2, 3) static bool say(struct walk *walk, const char *format, ...)
@@ -140,12 +93,15 @@ PRINTF_LIKE(2, 3) static bool say(struct walk *walk, const char *format, ...)
 
 static void offer_call(struct walk *walk)
 {
-	uint32_t ref = ++walk->last_ref;
+	uint32_t ref = ++walk->last_ref, called = 1 + random_below(&walk->random, 9);
+	bool is_overlap = random_chance(&walk->random, 10);
+	char calling[64] = RESTRICTED_NUMBER " calling-presentation=1";
 
-	add_party(walk, ref);
-	if (!say(walk, "SetupInd ref=%u called=%u00 calling=%u01 overlap=%d", ref, 1 + random_below(&walk->random, 9),
-		 1 + random_below(&walk->random, 9), random_chance(&walk->random, 10)))
-		remove_party(walk, find_party(walk, ref));
+	if (random_chance(&walk->random, 70))
+		snprintf(calling, sizeof(calling), "%u01", 1 + random_below(&walk->random, 9));
+	parties_add(&walk->parties, ref);
+	if (!say(walk, "SetupInd ref=%u called=%u00 calling=%s overlap=%d", ref, called, calling, is_overlap))
+		parties_remove(&walk->parties, parties_find(&walk->parties, ref));
 }
 
 static void hang_up(struct walk *walk, struct terminal *party)
@@ -153,7 +109,7 @@ static void hang_up(struct walk *walk, struct terminal *party)
 	static const int causes[] = { 16, 17, 19, 34 };
 	uint32_t ref = party->ref;
 
-	remove_party(walk, party);
+	parties_remove(&walk->parties, party);
 	if (!say(walk, "ReleaseInd ref=%u cause=%d", ref, causes[random_below(&walk->random, ARRAY_SIZE(causes))]))
 		fail_walk(walk, "a leg has vanished without a release");
 }
@@ -168,6 +124,29 @@ static void send_charging_message(struct walk *walk, const struct terminal *part
 	say(walk, "ApmInd ref=%u hex=%s", party->ref, text_from_octets(ber_written(&message), hex, sizeof(hex)));
 }
 
+static void digest_line(void *digest, const char *line)
+{
+	*(uint64_t *)digest = hash_text(*(uint64_t *)digest, line);
+}
+
+static uint64_t digest_of_calls(const struct walk *walk)
+{
+	uint64_t digest = 0;
+
+	ssf_show(walk->ssf, "calls", digest_line, &digest);
+	return digest;
+}
+
+static void dial_on(struct walk *walk, const struct terminal *party)
+{
+	bool is_taken = is_any_number_open(walk->ssf);
+	uint64_t before = digest_of_calls(walk);
+
+	say(walk, "SubsequentAddressInd ref=%u digits=5", party->ref);
+	if (!is_taken && (walk->primitives || digest_of_calls(walk) != before))
+		fail_walk(walk, "a complete number has taken a digit");
+}
+
 static void signal_party(struct walk *walk, struct terminal *party)
 {
 	static const char *const others[] = {
@@ -176,7 +155,6 @@ static void signal_party(struct walk *walk, struct terminal *party)
 		"ServiceFeatureInd digits=12",
 		"NetworkSuspendInd",
 		"NetworkResumeInd",
-		"SubsequentAddressInd digits=5",
 		"AddressEndInd",
 		"DataInd digits=1",
 		"DataInd digits=234#",
@@ -192,21 +170,10 @@ static void signal_party(struct walk *walk, struct terminal *party)
 		hang_up(walk, party);
 	} else if (random_chance(&walk->random, 10)) {
 		send_charging_message(walk, party);
+	} else if (random_chance(&walk->random, 8)) {
+		dial_on(walk, party);
 	} else {
 		say(walk, "%s ref=%u", others[random_below(&walk->random, ARRAY_SIZE(others))], party->ref);
-	}
-}
-
-static void check_topology(struct walk *walk)
-{
-	for (size_t i = 0; i < walk->party_count; i++) {
-		const struct terminal *party = &walk->parties[i];
-		unsigned int others = 0;
-
-		for (size_t j = 0; party->group && j < walk->party_count; j++)
-			others += j != i && walk->parties[j].group == party->group;
-		if (others != party->others || (others && !party->answered))
-			fail_walk(walk, "the legs disagree on who hears whom");
 	}
 }
 
@@ -281,19 +248,6 @@ static void send_tcap(struct walk *walk, enum tcap_type type, struct scf_dialogu
 	ssf_receive_tcap(walk->ssf, &scf, octets, writer.length);
 }
 
-static void digest_line(void *digest, const char *line)
-{
-	*(uint64_t *)digest = hash_text(*(uint64_t *)digest, line);
-}
-
-static uint64_t digest_of_calls(const struct walk *walk)
-{
-	uint64_t digest = 0;
-
-	ssf_show(walk->ssf, "calls", digest_line, &digest);
-	return digest;
-}
-
 static struct scf_dialogue any_dialogue(struct walk *walk)
 {
 	return walk->dialogues[random_below(&walk->random, walk->dialogue_count)];
@@ -363,18 +317,28 @@ static void open_dialogue(struct walk *walk)
 static void take_step(struct walk *walk)
 {
 	uint32_t pick = random_below(&walk->random, 1000);
-	bool quiet = walk->party_count < 2 || (walk->party_count < 10 && !walk->dialogue_count);
+	bool quiet = walk->parties.count < 2 || (walk->parties.count < 10 && !walk->dialogue_count);
 
-	if (pick < (quiet ? 200 : 6) && walk->party_count < 16)
+	if (pick < (quiet ? 200 : 6) && walk->parties.count < 16)
 		(random_chance(&walk->random, 80) ? offer_call : open_dialogue)(walk);
-	else if (pick < 300 && walk->party_count)
-		signal_party(walk, &walk->parties[random_below(&walk->random, walk->party_count)]);
+	else if (pick < 300 && walk->parties.count)
+		signal_party(walk, any_party(walk));
 	else if (pick < 330 || !walk->dialogue_count)
 		ssf_set_time(walk->ssf, ssf_time(walk->ssf) + random_below(&walk->random, pick % 10 ? 2000 : 100000));
 	else if (pick < 333)
 		send_tcap(walk, TCAP_ABORT, any_dialogue(walk), (struct octets){ 0 });
 	else
 		invoke(walk, pick < 338 ? TCAP_END : TCAP_CONTINUE, any_dialogue(walk), any_operation(walk));
+}
+
+static size_t services_on_call(const struct ssf *ssf, const struct call *call)
+{
+	const struct csa *csa;
+	size_t count = 0;
+
+	llist_for_each_entry(csa, &ssf->cph.csas, node)
+		count += csa->half.call == call && csa_dialogue(csa);
+	return count;
 }
 
 static void after_step(struct walk *walk)
@@ -384,7 +348,7 @@ static void after_step(struct walk *walk)
 
 	if (!walk->failure)
 		walk->failure = broken_invariant(walk->ssf);
-	check_topology(walk);
+	fail_walk(walk, parties_check(&walk->parties));
 	forget_ended_dialogues(walk);
 	walk->primitives = 0;
 	walk->refused = false;
@@ -393,7 +357,35 @@ static void after_step(struct walk *walk)
 			totals->most_legs = csa_leg_count(csa);
 		if (csa_segment_count(csa) > totals->most_segments)
 			totals->most_segments = csa_segment_count(csa);
+		if (services_on_call(walk->ssf, csa->half.call) > totals->most_services)
+			totals->most_services = services_on_call(walk->ssf, csa->half.call);
 	}
+}
+
+/* Services of the caller, of the numbers and of the called party, before, in and after the conversation. */
+static void crowd_with_services(struct walk *walk)
+{
+	static const enum dp points[] = { DP_ORIG_ATTEMPT_AUTHORIZED,
+					  DP_COLLECTED_INFO,
+					  DP_ANALYSED_INFORMATION,
+					  DP_O_CALLED_PARTY_BUSY,
+					  DP_O_ANSWER,
+					  DP_O_MID_CALL,
+					  DP_O_DISCONNECT,
+					  DP_TERM_ATTEMPT_AUTHORIZED,
+					  DP_T_NO_ANSWER,
+					  DP_T_ANSWER };
+
+	for (unsigned int count = 6 + random_below(&walk->random, 12); count; count--) {
+		struct ssf_trigger trigger = { .active = true,
+					       .dp = points[random_below(&walk->random, ARRAY_SIZE(points))] };
+
+		if (random_chance(&walk->random, 40))
+			trigger.called[0] = '1' + random_below(&walk->random, 9);
+		ssf_trigger_add(walk->ssf, &trigger, NULL);
+	}
+	if (random_chance(&walk->random, 60))
+		ssf_set(walk->ssf, "single-point-of-control", "no", NULL);
 }
 
 static void configure(struct walk *walk)
@@ -406,6 +398,8 @@ static void configure(struct walk *walk)
 		{ "edition", "cs2", 10 },
 		{ "default-handling", "continue", 40 },
 		{ "single-point-of-control", "no", 25 },
+		{ "forwarded-calls-trigger", "yes", 30 },
+		{ "alerting-after-answer", "yes", 30 },
 		{ "deny-origination", "9", 30 },
 		{ "unroutable", "8", 30 },
 		{ "deny-route", "7", 30 },
@@ -433,6 +427,8 @@ static void configure(struct walk *walk)
 		trigger.mode = count > 1 && random_chance(&walk->random, 20);
 		ssf_trigger_add(walk->ssf, &trigger, NULL);
 	}
+	if (random_chance(&walk->random, 40))
+		crowd_with_services(walk);
 	say(walk, "Attach topology=1");
 }
 
@@ -441,11 +437,11 @@ static void wind_down(struct walk *walk)
 {
 	struct ssf_status status;
 
-	for (int round = 0; round < 1000 && (walk->party_count || walk->dialogue_count); round++) {
-		if (walk->dialogue_count && (!walk->party_count || random_chance(&walk->random, 30)))
+	for (int round = 0; round < 1000 && (walk->parties.count || walk->dialogue_count); round++) {
+		if (walk->dialogue_count && (!walk->parties.count || random_chance(&walk->random, 30)))
 			send_tcap(walk, TCAP_ABORT, any_dialogue(walk), (struct octets){ 0 });
 		else
-			hang_up(walk, &walk->parties[random_below(&walk->random, walk->party_count)]);
+			hang_up(walk, any_party(walk));
 		after_step(walk);
 	}
 	/* Where messages were lost, only the SSF's own timers and the loss of the endpoint can clear up. */
@@ -463,10 +459,15 @@ static void print(UNUSED void *user, const char *line)
 	printf("# %s\n", line);
 }
 
-static void on_log(void *user, UNUSED enum ssf_log_level level, const char *line)
+/* An error is a fault of ours, such as a transition that is missing from a table. */
+static void on_log(void *user, enum ssf_log_level level, const char *line)
 {
-	if (((struct walk *)user)->options->verbose)
+	struct walk *walk = user;
+
+	if (walk->options->verbose || (level == SSF_LOG_ERROR && !walk->options->inject_faults))
 		print(user, line);
+	if (level == SSF_LOG_ERROR)
+		fail_walk(walk, "an error was logged");
 }
 
 bool walk_run(const struct walk_options *options, struct walk_totals *totals)
@@ -495,6 +496,9 @@ bool walk_run(const struct walk_options *options, struct walk_totals *totals)
 		printf("# seed %" PRIu64 ", step %u: %s\n", options->seed, step, walk.failure);
 		ssf_show(walk.ssf, "calls", print, NULL);
 	}
+	totals->legs += walk.parties.added;
+	totals->restricted_set_ups += walk.parties.restricted_set_ups;
+	totals->suspensions += walk.parties.suspensions;
 	ssf_free(walk.ssf);
 	return !walk.failure && (walk.endpoint || options->inject_faults);
 }

@@ -25,8 +25,9 @@ struct walk_options {
 struct walk_totals {
 	unsigned long served[OPCODE_LIMIT]; /* operations that were not refused */
 	unsigned long sent[OPCODE_LIMIT];   /* by the SSF */
-	unsigned long refused, legs;
+	unsigned long refused, legs, restricted_set_ups, suspensions;
 	size_t most_legs, most_segments; /* in one CSA */
+	size_t most_services;		 /* on one call at one time */
 };
 
 /* Adds to the totals. False, after printing why, if an invariant broke. */
