@@ -4,6 +4,9 @@
 #include <string.h>
 #include <time.h>
 
+/* Two digits stand for 1950 to 2049 (the comment on DateAndTime in Q.1238.2). */
+#define FIRST_YEAR 50
+
 void date_and_time_encode(int64_t ms, uint8_t octets[DATE_AND_TIME_OCTETS])
 {
 	time_t seconds = ms / 1000;
@@ -26,7 +29,7 @@ bool date_and_time_decode(struct octets octets, int64_t *ms)
 	for (size_t i = 0; i < DATE_AND_TIME_OCTETS; i++)
 		fields[i] = (octets.data[i] & 0x0f) * 10 + (octets.data[i] >> 4);
 	struct tm tm = {
-		.tm_year = fields[0] < 70 ? fields[0] + 100 : fields[0],
+		.tm_year = fields[0] < FIRST_YEAR ? fields[0] + 100 : fields[0],
 		.tm_mon = fields[1] - 1,
 		.tm_mday = fields[2],
 		.tm_hour = fields[3],

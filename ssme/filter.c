@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Service filtering: calls are counted and treated here, and now and then one goes to the SCF, with the counts. */
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -38,6 +39,8 @@ struct filter {
 		FILTER_REPLACED,
 		FILTER_ENDED
 	} state;
+	bool lists_counters; /* in its reports */
+	uint8_t first_id;
 	size_t counter_count;
 	struct counter counters[];
 };
@@ -106,7 +109,8 @@ static void report(struct filter *filter)
 	ResponseCondition_t condition =
 		filter->state == FILTER_ENDED ? ResponseCondition_lastResponse : ResponseCondition_intermediateResponse;
 	ServiceFilteringResponseArg_t argument = {
-		.countersValue.list = { .array = list, .count = (int)filter->counter_count },
+		.countersValue.list = { .array = list,
+					.count = filter->lists_counters ? (int)filter->counter_count : 0 },
 		.filteringCriteria = *filter->criteria,
 		.responseCondition = &condition,
 	};
@@ -116,7 +120,8 @@ static void report(struct filter *filter)
 		return;
 	}
 	for (size_t i = 0; i < filter->counter_count; i++) {
-		values[i] = (CounterAndValue_t){ .counterID = (long)i, .counterValue = filter->counters[i].value };
+		values[i] = (CounterAndValue_t){ .counterID = filter->first_id + (long)i,
+						 .counterValue = filter->counters[i].value };
 		list[i] = &values[i];
 		filter->counters[i].value = 0;
 	}
@@ -212,17 +217,21 @@ static bool read_request(struct op *op, struct request *request)
 	       op_refuse(op, ERR_parameterOutOfRange, "stopTime is not after startTime");
 }
 
-/* False if the next number would need another digit. */
-static bool next_number(char *digits)
+/* The value of a number's last two digits, as far as they are decimal. `*span` gets how many values they can have. */
+static unsigned int last_digits(const char *digits, unsigned int *span)
 {
-	for (size_t i = strlen(digits); i-- > 0 && digits[i] >= '0' && digits[i] <= '9';) {
-		if (digits[i] != '9') {
-			digits[i]++;
-			return true;
-		}
+	unsigned int value = 0;
+
+	*span = 1;
+	for (size_t i = strlen(digits); *span < MAX_COUNTERS && i-- > 0 && isdigit(digits[i]); *span *= 10)
+		value += *span * (digits[i] - '0');
+	return value;
+}
+
+static void next_number(char *digits)
+{
+	for (size_t i = strlen(digits); i-- > 0 && digits[i]++ == '9';)
 		digits[i] = '0';
-	}
-	return false;
 }
 
 static struct counter *counter_of(struct criteria_entry *entry)
@@ -230,19 +239,22 @@ static struct counter *counter_of(struct criteria_entry *entry)
 	return entry ? container_of(entry, struct counter, entry) : NULL;
 }
 
-/* No number may be counted by two filters in the same way. `old` is about to go, and may be NULL. */
+/*
+ * A run of numbers stays within its hundred (the comment on FilteringCriteria), and no number may be counted by two
+ * filters in the same way. `old` is about to go, and may be NULL.
+ */
 static bool check_numbers(struct op *op, const struct request *request, const struct filter *old)
 {
 	const struct ssme *ssme = op->state;
 	struct criterion criterion = request->criterion;
+	unsigned int span;
 
-	for (size_t i = 0; i < request->counter_count; i++) {
-		const struct counter *taken;
+	if (last_digits(criterion.called, &span) + request->counter_count > span)
+		return op_refuse(op, ERR_parameterOutOfRange, "%zu numbers from %s on differ in more than two digits",
+				 request->counter_count, criterion.called);
+	for (size_t i = 0; i < request->counter_count; i++, next_number(criterion.called)) {
+		const struct counter *taken = counter_of(criteria_find(&ssme->filter_table, &criterion));
 
-		if (i && !next_number(criterion.called))
-			return op_refuse(op, ERR_parameterOutOfRange, "there are not %zu numbers from %s on",
-					 request->counter_count, request->criterion.called);
-		taken = counter_of(criteria_find(&ssme->filter_table, &criterion));
 		if (taken && taken->filter != old)
 			return op_refuse(op, ERR_taskRefused, "another filter counts %s", criterion.called);
 	}
@@ -309,6 +321,16 @@ static FilteringCriteria_t *copy_criteria(const FilteringCriteria_t *criteria)
 	return copy;
 }
 
+/*
+ * Counters are listed if the SCF has said how many it wants (the comment on FilteredCallTreatment). But a filter on a
+ * service key always has its one counter (IN3_A_BASIC_SF_BV_01).
+ */
+static bool lists_counters(const ActivateServiceFilteringArg_t *arg)
+{
+	return arg->filteredCallTreatment.maximumNumberOfCounters ||
+	       arg->filteringCriteria.present == FilteringCriteria_PR_serviceKey;
+}
+
 static bool create(struct op *op, const struct request *request)
 {
 	const FilteredCallTreatment_t *treatment = &request->arg->filteredCallTreatment;
@@ -322,6 +344,9 @@ static bool create(struct op *op, const struct request *request)
 	filter->scf = op->dialogue->tc.peer;
 	filter->edition = op->dialogue->edition;
 	filter->counter_count = request->counter_count;
+	filter->lists_counters = lists_counters(request->arg);
+	if (ssme->runtime->settings.counter_ids_by_digits)
+		filter->first_id = last_digits(request->criterion.called, &(unsigned int){ 0 });
 	INIT_LLIST_HEAD(&filter->due);
 	roll_add(&ssme->filters, &filter->node);
 	filter->criteria = copy_criteria(&request->arg->filteringCriteria);
@@ -411,7 +436,7 @@ void filters_show(const struct ssme *ssme, const struct printer *printer)
 		append_time_left(ssme, rest, sizeof(rest), "ends", &filter->stop);
 		print_line(printer, "filter on %s: %s", name_of(filter, criterion), rest);
 		for (size_t i = 0; i < filter->counter_count; i++)
-			print_line(printer, "  counter %zu, %s: %" PRId32, i,
+			print_line(printer, "  counter %zu, %s: %" PRId32, filter->first_id + i,
 				   criterion_text(&filter->counters[i].entry.criterion, criterion),
 				   filter->counters[i].value);
 	}

@@ -134,26 +134,29 @@ bool serve_call_gap(struct op *op)
 	const CallGapArg_t *arg = op->argument;
 	const CompoundGapCriteria_t *compound = &arg->gapCriteria.choice.compoundGapCriteria;
 	bool is_compound = arg->gapCriteria.present == GapCriteria_PR_compoundGapCriteria;
+	const ScfID_t *scf_id = is_compound ? compound->scfID : NULL;
 	struct criterion criterion = { .prevails =
 					       arg->controlType && *arg->controlType == ControlType_manuallyInitiated };
 	struct ssme *ssme = op->state;
 	const struct settings *settings = &ssme->runtime->settings;
+	struct criteria_table *table;
 	struct criteria_entry *old;
 	enum gap_rank rank;
 
 	if (!read_criteria(is_compound ? &compound->basicGapCriteria : &arg->gapCriteria.choice.basicGapCriteria,
 			   &criterion, &rank))
 		return op_refuse(op, ERR_unexpectedDataValue, "an address in gapCriteria is not a generic number");
-	if (is_compound && is_another_scf(settings, compound->scfID)) {
+	if (is_another_scf(settings, scf_id)) {
 		LOG_DIALOGUE(op->dialogue, NOTICE, "CallGap has no effect: its scfID is not gap-scf-id");
 		return true;
 	}
 
-	old = criteria_find(&ssme->gap_tables[rank], &criterion);
+	table = &ssme->gap_tables[scf_id ? GAP_FOR_OUR_SCF : GAP_FOR_ANY_SCF][rank];
+	old = criteria_find(table, &criterion);
 	if (arg->gapIndicators.duration) {
 		if (!old && ssme->gaps.count >= settings->max_gaps)
 			return op_refuse(op, ERR_systemFailure, "max-gaps is %" PRId64, settings->max_gaps);
-		if (!create(ssme, &ssme->gap_tables[rank], &criterion, arg))
+		if (!create(ssme, table, &criterion, arg))
 			return op_out_of_memory(op);
 		LOG_GAP(ssme, &criterion, "set");
 	} else if (old) {
@@ -191,30 +194,36 @@ static enum admission hold_back(struct gap *gap, struct leg *leg, bool is_reques
 	return is_request ? treatment_apply(&gap->treatment, leg) : ADMISSION_PASS;
 }
 
-/* Only a call that no gap stops starts their intervals. */
+static struct gap *gap_that_applies(const struct ssme *ssme, const struct call_facts *facts)
+{
+	for (enum gap_scope scope = 0; scope < GAP_SCOPES; scope++) {
+		for (enum gap_rank rank = 0; rank < GAP_RANKS; rank++) {
+			struct criteria_entry *entry = criteria_match(&ssme->gap_tables[scope][rank], facts);
+
+			if (entry)
+				return container_of(entry, struct gap, entry);
+		}
+	}
+	return NULL;
+}
+
 enum admission gaps_admit(struct ssme *ssme, struct leg *leg, const struct call_facts *facts, bool is_request,
 			  InitialDPArg_t *argument)
 {
 	static const CGEncountered_t manual = CGEncountered_manualCGencountered, overload = CGEncountered_sCPOverload;
-	struct gap *met[GAP_RANKS];
-	size_t count = 0;
-	bool is_manual = false;
+	struct call_facts gapped_by = *facts;
+	struct gap *gap;
 
-	for (enum gap_rank rank = 0; rank < GAP_RANKS; rank++) {
-		struct criteria_entry *entry = criteria_match(&ssme->gap_tables[rank], facts);
-
-		if (!entry)
-			continue;
-		met[count] = container_of(entry, struct gap, entry);
-		if (stops(met[count], facts))
-			return hold_back(met[count], leg, is_request);
-		is_manual |= entry->criterion.prevails;
-		count++;
-	}
-	for (size_t i = 0; i < count; i++)
-		let_through(met[i], facts);
-	if (count)
-		argument->cGEncountered = (CGEncountered_t *)(is_manual ? &manual : &overload);
+	/* A forwarded call counts as a call from whoever has forwarded it (TS 29.078, 11.5.1.1). */
+	if (argument->redirectingPartyID)
+		number_decode(inap_octets(argument->redirectingPartyID), &gapped_by.calling);
+	gap = gap_that_applies(ssme, &gapped_by);
+	if (!gap)
+		return ADMISSION_GRANTED;
+	if (stops(gap, facts))
+		return hold_back(gap, leg, is_request);
+	let_through(gap, facts);
+	argument->cGEncountered = (CGEncountered_t *)(gap->entry.criterion.prevails ? &manual : &overload);
 	return ADMISSION_GRANTED;
 }
 

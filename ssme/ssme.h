@@ -6,13 +6,21 @@
 #include "ssme/criteria.h"
 #include "ssme/line.h"
 
-/* A call is held against the most specific gap of each rank, in this order (IN3_A_BASIC_CG_BV_28 to 31). */
+/* Only the gap of the highest rank that a call meets applies to it (TS 29.078, 11.5.2.1; IN3_A_BASIC_CG_BV_28 to 31).
+ */
 enum gap_rank {
 	GAP_ON_CALLED,
 	GAP_ON_CALLING,
 	GAP_ON_SERVICE,
 	GAP_ON_ALL,
 	GAP_RANKS
+};
+
+/* A gap that names our SCF goes before all that name none, whatever their ranks. */
+enum gap_scope {
+	GAP_FOR_OUR_SCF,
+	GAP_FOR_ANY_SCF,
+	GAP_SCOPES
 };
 
 /* Gaps, filters or monitors, oldest first. */
@@ -25,7 +33,7 @@ struct ssme {
 	struct cph *cph;
 	struct runtime *runtime;
 	struct roll gaps, filters, monitors;
-	struct criteria_table gap_tables[GAP_RANKS];
+	struct criteria_table gap_tables[GAP_SCOPES][GAP_RANKS];
 	struct criteria_table filter_table;
 	struct lines lines;
 	/* Those that owe the SCF a report, which follows the other messages of the step. */
