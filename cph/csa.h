@@ -25,6 +25,7 @@ struct csa {
 	struct llist_head future_legs;
 	struct call_info left_by_caller; /* the calling leg's parameters, once that leg is gone */
 	struct timer release_timer;	 /* of a ReleaseCall with timeToRelease */
+	uint64_t related_at;		 /* when its present dialogue began */
 	enum trigger_reach reach;
 	enum default_handling handling;
 	uint8_t handling_cause;

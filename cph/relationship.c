@@ -131,6 +131,7 @@ void csa_relate(struct csa *csa, struct dialogue *dialogue)
 {
 	dialogue->tc.call = csa->half.call->number;
 	dialogue_join(dialogue, &csa->relationship, &csa_ops);
+	csa->related_at = runtime_now(csa_runtime(csa));
 	csa->left_unreported = false;
 	csa_touch(csa);
 }

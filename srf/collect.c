@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * PromptAndCollectUserInformation. A reply runs from the start digits, if there are any, until it is as long as the
- * maximum, has the end digits, or pauses for too long. The start and end digits are part of it, and count.
+ * maximum, has the end digits, or pauses for too long. The start and end digits are sent with it, but the end digits do
+ * not count towards the minimum (TS 29.078, 11.25.1.1).
  */
 #include <stdlib.h>
 #include <string.h>
@@ -27,7 +28,8 @@ struct collection {
 	bool interruptible, voice, voice_back, detects_modem;
 
 	int64_t attempts_left;
-	bool started; /* until then, the reply holds only the last keys */
+	bool started;		 /* until then, the reply holds only the last keys */
+	bool awaits_first_digit; /* the first-digit timer runs */
 	char reply[MAX_REPLY + 1];
 };
 
@@ -55,6 +57,7 @@ static void start(struct interaction *interaction)
 
 	collection->reply[0] = '\0';
 	collection->started = !collection->start.keys[0];
+	collection->awaits_first_digit = false;
 	interaction_prompt(interaction, keys);
 }
 
@@ -100,12 +103,19 @@ static void attempt_failed(struct collection *collection, const char *reason)
 	start(interaction);
 }
 
+static size_t valid_digits(const struct collection *collection)
+{
+	bool has_end = control_ends(&collection->end, collection->reply);
+
+	return collection->started ? strlen(collection->reply) - (has_end ? strlen(collection->end.keys) : 0) : 0;
+}
+
 static void reply_ended(struct collection *collection)
 {
 	uint8_t octets[1 + (MAX_REPLY + 1) / 2];
 	struct octets digits = { octets, generic_digits_encode(collection->reply, octets) };
 
-	if (!collection->started || strlen(collection->reply) < collection->min) {
+	if (valid_digits(collection) < collection->min) {
 		attempt_failed(collection, collection->reply[0] ? "it has too few digits" : "there is none");
 		return;
 	}
@@ -127,7 +137,10 @@ static void timed_out(struct timer *timer)
 
 static void played(struct interaction *interaction)
 {
-	interaction_wait(interaction, collection_of(interaction)->first_digit_ms, timed_out);
+	struct collection *collection = collection_of(interaction);
+
+	collection->awaits_first_digit = true;
+	interaction_wait(interaction, collection->first_digit_ms, timed_out);
 }
 
 /* Input */
@@ -139,7 +152,6 @@ static bool take_digit(struct collection *collection, char digit)
 	size_t length = strlen(reply);
 
 	interaction_interrupt(&collection->interaction);
-	interaction_wait(&collection->interaction, collection->inter_digit_ms, timed_out);
 	if (!collection->started && length > 1) {
 		reply[0] = reply[1];
 		length = 1;
@@ -151,13 +163,16 @@ static bool take_digit(struct collection *collection, char digit)
 		start(&collection->interaction);
 		return false;
 	}
-	if (collection->started)
-		return length >= collection->max || control_ends(&collection->end, reply);
-	if (!control_ends(&collection->start, reply))
-		return false;
-	collection->started = true;
-	memcpy(reply, collection->start.keys, sizeof(collection->start.keys));
-	return strlen(reply) >= collection->max;
+	if (collection->started && control_ends(&collection->end, reply))
+		return true;
+	if (!collection->started && control_ends(&collection->start, reply)) {
+		collection->started = true;
+		memcpy(reply, collection->start.keys, sizeof(collection->start.keys));
+	}
+	/* Keys before the start digits do not stop the first-digit timer. */
+	if (collection->started || !collection->awaits_first_digit)
+		interaction_wait(&collection->interaction, collection->inter_digit_ms, timed_out);
+	return collection->started && strlen(reply) >= collection->max;
 }
 
 static bool is_listening(const struct collection *collection)

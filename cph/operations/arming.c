@@ -70,8 +70,13 @@ static struct leg *check_event(struct op *op, const BCSMEvent_t *event)
 	if (!leg)
 		return NULL;
 
-	/* A terminating half takes the originating events too, since a leg that it forwards has an O-BCSM. */
-	if (dp->half == HALF_T && op->csa->half.side == HALF_O && pic_half(leg->bcsm.pic) == HALF_O)
+	/*
+	 * The first two are by the comment on EventTypeBCSM. A terminating half takes the originating events too, since
+	 * a leg that it forwards has an O-BCSM.
+	 */
+	if (is(event, DP_ORIG_ATTEMPT) || is(event, DP_TERM_ATTEMPT))
+		op_refuse(op, ERR_unexpectedDataValue, "%s can only be a trigger", name);
+	else if (dp->half == HALF_T && op->csa->half.side == HALF_O && pic_half(leg->bcsm.pic) == HALF_O)
 		op_refuse(op, ERR_unexpectedDataValue, "%s is not an event of an originating call", name);
 	else if (event->dpSpecificCriteria && !criteria_fit(event))
 		op_refuse(op, ERR_unexpectedParameter, "these dpSpecificCriteria are not for %s", name);

@@ -11,6 +11,7 @@
 
 struct request {
 	struct attachment attachment;
+	uint64_t placed_at; /* when the attempt was first placed, whatever routes it has taken since; or NEVER */
 	int invoke_id;
 	bool is_fresh; /* made since call processing last went on, and so for any attempt that the SCF now starts */
 	uint8_t count;
@@ -32,22 +33,33 @@ static long at_most(uint64_t value, long limit)
 #define VALUE(name, value)                                                                                             \
 	((RequestedInformationValue_t){ .present = RequestedInformationValue_PR_##name, .choice.name = (value) })
 
-static RequestedInformationValue_t value_of(const struct leg *leg, long type, uint8_t octets[MAX_NUMBER_OCTETS])
+/* The times are those of TS 29.078, 11.7.1.1. A calling party makes no attempt. */
+static uint64_t attempt_ms(const struct request *request, uint64_t now)
 {
+	const struct leg *leg = request->attachment.leg;
+	uint64_t end = leg_was_answered(leg) ? leg->attempt.talk.started_at : now;
+
+	return !leg->is_calling && request->placed_at < end ? end - request->placed_at : 0;
+}
+
+/* A calling party is connected from the InitialDP on. */
+static uint64_t connected_ms(const struct leg *leg, uint64_t now)
+{
+	return leg->is_calling ? now - leg_csa(leg)->related_at : stopwatch_read(&leg->attempt.talk, now);
+}
+
+static RequestedInformationValue_t value_of(const struct request *request, long type, uint8_t octets[MAX_NUMBER_OCTETS])
+{
+	const struct leg *leg = request->attachment.leg;
 	const struct runtime *runtime = leg_runtime(leg);
-	const struct attempt *attempt = &leg->attempt;
-	uint64_t now = runtime_now(runtime), attempt_end = leg_was_answered(leg) ? attempt->talk.started_at : now;
+	uint64_t now = runtime_now(runtime);
 	struct number called;
 
 	switch (type) {
 	case RequestedInformationType_callAttemptElapsedTime:
-		return VALUE(callAttemptElapsedTimeValue,
-			     attempt->placed_at < attempt_end
-				     ? at_most((attempt_end - attempt->placed_at) / 1000, UINT8_MAX)
-				     : 0);
+		return VALUE(callAttemptElapsedTimeValue, at_most(attempt_ms(request, now) / 1000, UINT8_MAX));
 	case RequestedInformationType_callConnectedElapsedTime:
-		return VALUE(callConnectedElapsedTimeValue,
-			     at_most(stopwatch_read(&attempt->talk, now) / 100, INT32_MAX));
+		return VALUE(callConnectedElapsedTimeValue, at_most(connected_ms(leg, now) / 100, INT32_MAX));
 	case RequestedInformationType_callStopTime:
 		date_and_time_encode(runtime_local_time(runtime), octets);
 		return VALUE(callStopTimeValue, inap_string((struct octets){ octets, DATE_AND_TIME_OCTETS }));
@@ -78,7 +90,7 @@ static void send_report(const struct request *request)
 	for (size_t i = 0; i < request->count; i++) {
 		items[i] = (RequestedInformation_t){ .requestedInformationType = request->types[i],
 						     .requestedInformationValue =
-							     value_of(leg, request->types[i], octets[i]) };
+							     value_of(request, request->types[i], octets[i]) };
 		list[i] = &items[i];
 	}
 	dialogue_invoke(leg_dialogue(leg), OP_callInformationReport, &argument);
@@ -97,6 +109,10 @@ static void notify(struct attachment *attachment, enum leg_event event)
 
 	if (event == LEG_INSTRUCTED)
 		request->is_fresh = false;
+	if (event == LEG_REPLACED && !is_due)
+		request->placed_at = NEVER;
+	if (event == LEG_PLACED && request->placed_at == NEVER)
+		request->placed_at = attachment->leg->attempt.placed_at;
 	if (is_due)
 		send_report(request);
 	if (is_due || event == LEG_CANCELLED || event == LEG_UNRELATED)
@@ -121,7 +137,9 @@ static void retire(struct attachment *attachment, int invoke_id)
 	invoke_id_retire(&request_of(attachment)->invoke_id, invoke_id);
 }
 
-static const struct attachment_ops request_ops = { notify, needs, cancel, retire };
+static const struct attachment_ops request_ops = {
+	.notify = notify, .needs = needs, .cancel = cancel, .retire = retire
+};
 
 bool serve_call_information_request(struct op *op)
 {
@@ -144,6 +162,7 @@ bool serve_call_information_request(struct op *op)
 		return op_out_of_memory(op);
 	request->invoke_id = op->invoke_id;
 	request->is_fresh = true;
+	request->placed_at = leg_has_ended(leg) ? NEVER : leg->attempt.placed_at;
 	for (; request->count < types->list.count; request->count++)
 		request->types[request->count] = *types->list.array[request->count];
 	request->correlation_length = correlation_id.length;

@@ -19,10 +19,10 @@ static const struct op_handler handlers[] = {
 
 	{ OP_createCallSegmentAssociation, IN_IDLE,                      serve_create_call_segment_association },
 	{ OP_disconnectLeg,                IN_ANY_CALL,                  serve_disconnect_leg },
-	{ OP_mergeCallSegments,            IN_WAITING | IN_MONITORING,   serve_merge_call_segments },
+	{ OP_mergeCallSegments,            IN_ANY_CALL,                  serve_merge_call_segments },
 	{ OP_moveCallSegments,             IN_WAITING | IN_MONITORING,   serve_move_call_segments },
-	{ OP_moveLeg,                      IN_WAITING | IN_MONITORING,   serve_move_leg },
-	{ OP_splitLeg,                     IN_WAITING | IN_MONITORING,   serve_split_leg },
+	{ OP_moveLeg,                      IN_ANY_CALL,                  serve_move_leg },
+	{ OP_splitLeg,                     IN_ANY_CALL,                  serve_split_leg },
 	{ 0 },
 };
 // clang-format on

@@ -38,29 +38,17 @@ static bool instruct(struct op *op, struct segment *segment, struct leg *leg)
 	return true;
 }
 
-/* Without a name, the only segment that waits is meant, or else the initial one. */
-static struct segment *unnamed_segment(struct op *op)
-{
-	struct segment *segment, *waiting = NULL;
-
-	for_each_segment(segment, op->csa) {
-		if (segment->outstanding && waiting)
-			return op_segment(op, NULL);
-		if (segment->outstanding)
-			waiting = segment;
-	}
-	if (!waiting)
-		return op_segment(op, NULL);
-	return op_allowed_in(op, waiting) ? waiting : NULL;
-}
-
+/* It names no leg, so it is not valid where one must be named (the comment on the operation in EN 301 140-1). */
 bool serve_continue(struct op *op)
 {
 	struct segment *segment;
 
-	if (dialogue_rules(op->dialogue)->continues_only_when_waiting || csa_segment_count(op->csa) > 1)
+	if (csa_segment_count(op->csa) > 1 || csa_leg_count(op->csa) > 2)
+		return op_refuse(op, ERR_unexpectedComponentSequence,
+				 "with several segments, or more than two legs, ContinueWithArgument is needed");
+	if (dialogue_rules(op->dialogue)->continues_only_when_waiting)
 		op->states &= ~IN_MONITORING;
-	segment = unnamed_segment(op);
+	segment = op_segment(op, NULL);
 	if (segment && segment->state == CS_MONITORING) {
 		LOG_SEGMENT(segment, INFO, "Continue has no effect, since nothing waits");
 		return true;
@@ -68,12 +56,14 @@ bool serve_continue(struct op *op)
 	return segment && may_instruct(op, segment) && instruct(op, segment, NULL);
 }
 
-/* `*leg` is set if the segment is named by one of its legs. */
+/* `*leg` is set if the segment is named by one of its legs. Without a name, the ASN.1's default is leg 1. */
 static struct segment *named_segment(struct op *op, const LegOrSegment_t *name, struct leg **leg)
 {
-	if (name->present == LegOrSegment_PR_csID)
+	if (name && name->present == LegOrSegment_PR_csID)
 		return op_segment(op, &name->choice.csID);
-	*leg = op_leg(op, inap_leg_id(&name->choice.legID, 0));
+	if (!name && (csa_segment_count(op->csa) == 1 || !csa_leg(op->csa, CALLING_LEG)))
+		return op_segment(op, NULL);
+	*leg = op_leg(op, inap_leg_id(name ? &name->choice.legID : NULL, CALLING_LEG));
 	return *leg ? (*leg)->segment : NULL;
 }
 
@@ -81,7 +71,7 @@ bool serve_continue_with_argument(struct op *op)
 {
 	const ContinueWithArgumentArg_t *arg = op->argument;
 	struct leg *named = NULL, *leg;
-	struct segment *segment = arg->legorCSID ? named_segment(op, arg->legorCSID, &named) : unnamed_segment(op);
+	struct segment *segment = named_segment(op, arg->legorCSID, &named);
 
 	if (!segment || !may_instruct(op, segment))
 		return false;

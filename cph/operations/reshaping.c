@@ -5,8 +5,11 @@
 #include "cph/segment.h"
 #include "cph/view.h"
 
+/* The error for user interaction is that of TS 29.078, 10.1.10.1. */
 static bool check_view(struct op *op, const struct segment *segment, enum view_role role)
 {
+	if (segment->resource)
+		return op_refuse(op, ERR_taskRefused, "segment %u is connected to a resource", segment->id);
 	return view_allows(segment, role) || op_refuse(op, ERR_taskRefused, "segment %u is in the view %s", segment->id,
 						       view_name(segment_view(segment)));
 }
