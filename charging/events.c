@@ -53,10 +53,13 @@ static void notify_scf(const struct watch *watch, EventNotificationChargingArg_t
 	struct leg *leg = leg_of(watch->charged);
 	bool is_over = leg_has_ended(leg) || leg->attempt.state == ATTEMPT_DESERTED;
 	MonitorMode_t mode = is_over ? MonitorMode_notifyAndContinue : watch->mode;
-	EventTypeCharging_t echo = inap_string((struct octets){ watch->octets, watch->length });
+	uint8_t type = watch->type;
 	LegID_t leg_id = inap_receiving_side(&leg->id);
 
-	argument.eventTypeCharging = watch->length ? &echo : NULL;
+	/* It is mandatory. If the SCF has given none to echo, ours is the number of the eventTypeTariff that it armed.
+	 */
+	argument.eventTypeCharging = inap_string(watch->length ? (struct octets){ watch->octets, watch->length }
+							       : (struct octets){ &type, 1 });
 	argument.legID = &leg_id;
 	argument.monitorMode = &mode;
 	dialogue_invoke(leg_dialogue(leg), OP_eventNotificationCharging, &argument);

@@ -14,6 +14,14 @@ enum supervision_state {
 	AWAITING_NEXT, /* the limit has been reported with the call active, and the SCF may set another */
 };
 
+/* The choices of the setting opaque-call-result. */
+enum result_form {
+	RESULT_OURS,
+	RESULT_SECONDS,
+	RESULT_TENTHS,
+	RESULT_MILLISECONDS,
+};
+
 struct supervision {
 	struct charged_leg *charged;
 	struct timer timer;
@@ -29,6 +37,7 @@ struct supervision {
 	uint64_t report_at;
 	uint8_t release_cause; /* 0 if the call goes on at the limit */
 	enum supervision_state state;
+	enum result_form form;
 };
 
 static uint64_t now_of(const struct supervision *supervision)
@@ -79,7 +88,28 @@ static SupervisionResult_t result_of(const struct supervision *supervision, long
 	}
 }
 
-static void report(const struct supervision *supervision, ReportConditionInformation_t condition)
+/* A time that is too long for the octets is given as the longest that they hold. */
+static void put_bare_time(const struct supervision *supervision, struct ber_writer *writer)
+{
+	static const unsigned int unit_ms[] = {
+		[RESULT_SECONDS] = 1000, [RESULT_TENTHS] = 100, [RESULT_MILLISECONDS] = 1
+	};
+	struct inap_range allowed = inap_range_of(runtime_of(supervision->charged)->settings.bounds,
+						  &inap_type_ApplyChargingReportArg, (struct inap_place){ 0 });
+	uint64_t time = (used(supervision) + unit_ms[supervision->form] - 1) / unit_ms[supervision->form];
+	int64_t size = allowed.min > 4 ? allowed.min : allowed.max < 4 ? allowed.max : 4;
+	uint8_t octet;
+
+	if (size > 0 && size < (int64_t)sizeof(time))
+		time = least(time, (UINT64_C(1) << 8 * size) - 1);
+	while (size-- > 0 && !writer->overflow) {
+		octet = size < (int64_t)sizeof(time) ? time >> 8 * size : 0;
+		ber_put_raw(writer, (struct octets){ &octet, 1 });
+	}
+}
+
+static void put_our_report(const struct supervision *supervision, ReportConditionInformation_t condition,
+			   struct ber_writer *writer)
 {
 	const struct leg *leg = leg_of(supervision->charged);
 	long after_switch;
@@ -87,14 +117,24 @@ static void report(const struct supervision *supervision, ReportConditionInforma
 				    .choice.report = { .reportConditionInformation = condition,
 						       .supervisionResult = result_of(supervision, &after_switch),
 						       .partyToCharge = inap_receiving_side(&leg->id) } };
-	uint8_t octets[64];
+
+	inap_encode(&inap_type_Charging, EDITION_CS3, &result, writer);
+}
+
+static void report(const struct supervision *supervision, ReportConditionInformation_t condition)
+{
+	uint8_t octets[UINT8_MAX];
 	struct ber_writer writer = BER_WRITER(octets);
 	ApplyChargingReportArg_t argument;
 
-	if (supervision->state != SUPERVISING || !inap_encode(&inap_type_Charging, EDITION_CS3, &result, &writer))
+	if (supervision->state != SUPERVISING)
 		return;
+	if (supervision->form == RESULT_OURS)
+		put_our_report(supervision, condition, &writer);
+	else
+		put_bare_time(supervision, &writer);
 	argument = inap_string(ber_written(&writer));
-	dialogue_invoke(leg_dialogue(leg), OP_applyChargingReport, &argument);
+	dialogue_invoke(leg_dialogue(leg_of(supervision->charged)), OP_applyChargingReport, &argument);
 }
 
 /* The timer */
@@ -344,6 +384,8 @@ bool serve_apply_charging(struct op *op)
 		wanted.release_cause = cause_of(arg->releaseCause);
 	if (ours)
 		read_ours(&ours->choice.supervision, runtime_now(op->cph->runtime), &wanted);
+	else
+		wanted.form = op->cph->runtime->settings.opaque_call_result;
 	octets_free(ours);
 	leg = op_charged_leg(op, arg->partyToCharge);
 	return leg && supervise(op, leg, &wanted);

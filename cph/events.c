@@ -70,6 +70,13 @@ static EventSpecificInformationBCSM_t *specific_information(const struct leg *le
 	}
 }
 
+static enum dp name_to_report(const struct leg *leg, enum dp armed)
+{
+	bool is_of_other_half = dps[armed].half != leg->half->side && dps[armed].twin;
+
+	return leg_settings(leg)->event_names && is_of_other_half ? dps[armed].twin : armed;
+}
+
 static void send_report(const struct leg *leg, struct edp edp)
 {
 	const struct arming_details *details = edp.armed_on->arming.details;
@@ -79,8 +86,9 @@ static void send_report(const struct leg *leg, struct edp edp)
 	MiscCallInfo_t kind = { .messageType = edp.is_request ? MessageType_request : MessageType_notification };
 	CorrelationID_t correlation_id;
 	struct report report = { 0 };
-	EventReportBCSMArg_t argument = { .eventTypeBCSM = edp.name,
-					  .eventSpecificInformationBCSM = specific_information(leg, edp.name, &report),
+	enum dp name = name_to_report(leg, edp.name);
+	EventReportBCSMArg_t argument = { .eventTypeBCSM = name,
+					  .eventSpecificInformationBCSM = specific_information(leg, name, &report),
 					  .legID = &leg_id,
 					  .miscCallInfo = &kind };
 

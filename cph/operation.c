@@ -226,7 +226,8 @@ static const struct op_handler *find_handler(struct op *op)
 static bool decode_argument(struct op *op, struct octets encoded, void **argument)
 {
 	const struct inap_parameter *expected = &op->operation->argument;
-	const struct inap_rules rules = { op->dialogue->edition, op->cph->runtime->settings.extension_type, false };
+	const struct inap_rules rules = { op->dialogue->edition, op->cph->runtime->settings.extension_type,
+					  .trim = false };
 	struct ssf_error why;
 	enum inap_fault fault;
 

@@ -222,7 +222,8 @@ static bool ask_scf(struct leg *leg, const struct trigger_hit *hit, enum room ro
 	csa->handling_cause = hit->cause;
 	csa_relate(csa, dialogue);
 	idp->csa_id = tcap_own_id(&dialogue->tc);
-	idp->argument.createdCallSegmentAssociation = &idp->csa_id;
+	if (leg_settings(asking)->send_csa_id)
+		idp->argument.createdCallSegmentAssociation = &idp->csa_id;
 	initial_dp_send(idp, asking, dialogue);
 	leg_ask(asking, true);
 	return true;

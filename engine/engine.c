@@ -23,6 +23,7 @@ static void destroy(struct ssf *ssf)
 {
 	faults_free(ssf->faults);
 	cph_free(&ssf->cph);
+	retry_forget_ended(&ssf->inap);
 	hash_clear(&ssf->inap.tcap.dialogues);
 	runtime_free(&ssf->runtime);
 	free(ssf);
@@ -87,6 +88,7 @@ void ssf_reset(struct ssf *ssf)
 	for_each_service(&ssf->cph, i, reset)
 		engine_services[i]->reset(ssf->cph.service_states[i]);
 	engine_finish_step(ssf);
+	retry_forget_ended(&ssf->inap);
 	for (struct output *output; (output = outbox_take(&ssf->runtime));)
 		free(output);
 	ssf->runtime.counters = counters; /* nothing was sent after all */

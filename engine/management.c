@@ -3,13 +3,25 @@
 #include "engine/engine.h"
 
 #include <string.h>
+#include <strings.h>
 
 #include "base/pics.h"
 #include "cph/show.h"
+#include "protocol/sigcon/call_defaults.h"
 
 const struct ssf_setting *ssf_setting_at(size_t index)
 {
 	return settings_describe(index);
+}
+
+/* The families that belong to no service. An empty value removes a member. */
+static bool check_member(const char *name, const char *value, struct ssf_error *error)
+{
+	if (*value && !strncasecmp(name, "bound.", strlen("bound.")))
+		return inap_check_bound(name + strlen("bound."), value, error);
+	if (*value && !strncasecmp(name, "default.", strlen("default.")))
+		return call_check_default(name + strlen("default."), value, error);
+	return true;
 }
 
 bool ssf_set(struct ssf *ssf, const char *name, const char *value, struct ssf_error *error)
@@ -18,7 +30,7 @@ bool ssf_set(struct ssf *ssf, const char *name, const char *value, struct ssf_er
 		if (!engine_services[i]->check_setting(name, value, error))
 			return false;
 	}
-	if (!settings_set(&ssf->runtime.settings, name, value, error))
+	if (!check_member(name, value, error) || !settings_set(&ssf->runtime.settings, name, value, error))
 		return false;
 	if (ssf->faults)
 		faults_after_setting(ssf->faults);

@@ -12,11 +12,6 @@ static struct dialogue *dialogue_of(struct tcap_dialogue *tc)
 	return container_of(tc, struct dialogue, tc);
 }
 
-static struct inap *inap_of(struct tcap *tcap)
-{
-	return container_of(tcap, struct inap, tcap);
-}
-
 static struct runtime *runtime_of(const struct dialogue *dialogue)
 {
 	return dialogue->tc.tcap->runtime;
@@ -30,7 +25,7 @@ void dialogue_touch(struct dialogue *dialogue)
 		llist_add_tail(&dialogue->touched, &inap_of(dialogue->tc.tcap)->touched);
 }
 
-static struct dialogue *create(struct inap *inap, enum edition edition)
+struct dialogue *dialogue_create(struct inap *inap, enum edition edition)
 {
 	struct dialogue *dialogue = runtime_alloc(inap->tcap.runtime, sizeof(*dialogue));
 
@@ -56,6 +51,7 @@ static void destroy(struct dialogue *dialogue)
 		user->ops->lost(user);
 	}
 	dialogue_guard(dialogue, false);
+	retry_forget(dialogue);
 	llist_del(&dialogue->node);
 	llist_del(&dialogue->touched);
 	tcap_free(&dialogue->tc);
@@ -65,7 +61,7 @@ static void destroy(struct dialogue *dialogue)
 struct dialogue *dialogue_open(struct inap *inap, enum edition edition, enum context_kind kind)
 {
 	const struct settings *settings = &inap->tcap.runtime->settings;
-	struct dialogue *dialogue = create(inap, edition);
+	struct dialogue *dialogue = dialogue_create(inap, edition);
 
 	if (dialogue && settings->dialogue_portion)
 		dialogue->tc.context = *context_to_propose(settings, edition, kind);
@@ -155,6 +151,26 @@ static bool ends_by_arrangement(const struct dialogue *dialogue)
 				   (tc->state == TCAP_INIT_RECEIVED && !tc->components && !tc->call));
 }
 
+static void scf_has_not_ended(struct timer *timer)
+{
+	dialogue_touch(container_of(timer, struct dialogue, guard));
+}
+
+static void end(struct dialogue *dialogue)
+{
+	struct runtime *runtime = runtime_of(dialogue);
+	struct tcap_dialogue *tc = &dialogue->tc;
+
+	if (runtime->settings.wait_for_end && tc->state == TCAP_ACTIVE && tc->components) {
+		tcap_flush(tc);
+		timer_start(&runtime->timers, &dialogue->guard, runtime->settings.wait_for_end, scf_has_not_ended);
+		return;
+	}
+	if (tc->state == TCAP_IDLE)
+		retry_outlive(dialogue);
+	tcap_end(tc, ends_by_arrangement(dialogue));
+}
+
 bool inap_settle(struct inap *inap)
 {
 	struct dialogue *dialogue = llist_take_entry(&inap->touched, struct dialogue, touched);
@@ -166,98 +182,10 @@ bool inap_settle(struct inap *inap)
 	else if (is_needed(dialogue))
 		tcap_flush(&dialogue->tc);
 	else
-		tcap_end(&dialogue->tc, ends_by_arrangement(dialogue));
+		end(dialogue);
 	if (dialogue->tc.state == TCAP_CLOSED)
 		destroy(dialogue);
 	return true;
-}
-
-/* Sending */
-
-static bool encode(struct dialogue *dialogue, const struct inap_type *type, const void *value, struct ber_writer *out)
-{
-	if (!type || !value || inap_encode(type, dialogue->edition, value, out))
-		return true;
-	LOG_DIALOGUE(dialogue, ERROR, "cannot encode %s in %s", type->name, dialogue_rules(dialogue)->name);
-	return false;
-}
-
-static bool encode_with_extension(struct dialogue *dialogue, const struct inap_type *type, void *argument,
-				  struct ber_writer *out)
-{
-	struct settings *settings = &runtime_of(dialogue)->settings;
-	ExtensionField_t field = {
-		.type = { .present = Code_PR_local, .choice.local = settings->extension_type },
-		.value = { .buf = settings->extension_value.data, .size = settings->extension_value.length },
-	};
-	ExtensionField_t *fields[] = { &field };
-	Extensions_t extensions = { .list = { .array = fields, .count = 1 } };
-	Extensions_t **slot = type && argument && settings->extension_type ? inap_extensions_of(type, argument) : NULL;
-	bool good;
-
-	if (slot)
-		*slot = &extensions;
-	good = encode(dialogue, type, argument, out);
-	if (slot)
-		*slot = NULL;
-	return good;
-}
-
-void dialogue_invoke_linked(struct dialogue *dialogue, enum opcode operation, int linked_id, void *argument)
-{
-	const struct inap_operation *about = inap_operation(operation);
-	uint8_t octets[INAP_MAX_OCTETS];
-	struct ber_writer encoded = BER_WRITER(octets);
-
-	if (!dialogue_is_open(dialogue) || about->since > dialogue->edition ||
-	    !encode_with_extension(dialogue, about->argument.type, argument, &encoded))
-		return;
-	LOG_DIALOGUE(dialogue, INFO, "sending %s", about->name);
-	runtime_of(dialogue)->counters.operations_out++;
-	tcap_invoke(&dialogue->tc, operation, about->operation_class, linked_id, ber_written(&encoded));
-	dialogue_touch(dialogue);
-}
-
-void dialogue_invoke(struct dialogue *dialogue, enum opcode operation, void *argument)
-{
-	dialogue_invoke_linked(dialogue, operation, TCAP_NO_ID, argument);
-}
-
-static void answer(struct dialogue *dialogue, struct tcap_component component, const struct inap_type *type,
-		   const void *value)
-{
-	uint8_t octets[INAP_MAX_OCTETS];
-	struct ber_writer encoded = BER_WRITER(octets);
-
-	if (!dialogue_is_open(dialogue) || !encode(dialogue, type, value, &encoded))
-		return;
-	component.parameter = ber_written(&encoded);
-	tcap_answer(&dialogue->tc, &component);
-	dialogue_touch(dialogue);
-}
-
-void dialogue_result(struct dialogue *dialogue, enum opcode operation, int invoke_id, const void *result)
-{
-	answer(dialogue, (struct tcap_component){ .type = TCAP_RESULT, .invoke_id = invoke_id, .code = operation },
-	       inap_operation(operation)->result.type, result);
-}
-
-void dialogue_error(struct dialogue *dialogue, enum opcode operation, int invoke_id, enum inap_error_code error,
-		    const void *parameter, const char *reason)
-{
-	const long general =
-		error == ERR_requestedInfoError ? RequestedInfoErrorParameter_requestedInfoNotAvailable : 0;
-	const CancelFailedParameter_t unknown = { CancelProblem_unknownOperation, invoke_id, { 0 } };
-
-	if (!dialogue)
-		return;
-	if (!parameter)
-		parameter = error == ERR_cancelFailed ? (const void *)&unknown : &general;
-	runtime_of(dialogue)->counters.errors_out++;
-	LOG_DIALOGUE(dialogue, NOTICE, "%s fails with %s: %s", inap_operation(operation)->name, inap_error(error)->name,
-		     reason);
-	answer(dialogue, (struct tcap_component){ .type = TCAP_ERROR, .invoke_id = invoke_id, .code = error },
-	       inap_error(error)->parameter, parameter);
 }
 
 /* What TCAP tells us */
@@ -272,7 +200,7 @@ static bool knows_context(struct tcap *tcap, struct octets context, struct octet
 
 static struct tcap_dialogue *accept_dialogue(struct tcap *tcap, struct octets context)
 {
-	struct dialogue *dialogue = create(inap_of(tcap), tcap->runtime->settings.edition);
+	struct dialogue *dialogue = dialogue_create(inap_of(tcap), tcap->runtime->settings.edition);
 
 	if (!dialogue)
 		return NULL;
@@ -287,6 +215,7 @@ static void received(struct tcap_dialogue *tc, struct octets context)
 	struct dialogue *dialogue = dialogue_of(tc);
 
 	dialogue_touch(dialogue);
+	retry_forget(dialogue);
 	if (!context.length ||
 	    (context.length == tc->context.length && !memcmp(context.data, tc->context.data, context.length)))
 		return;
@@ -345,6 +274,11 @@ static void answered(struct tcap_dialogue *tc, int32_t code, const struct tcap_c
 	dialogue_abort(dialogue, "the SCF has refused an operation of ours");
 }
 
+static bool refused(struct tcap *tcap, uint32_t id, struct octets offered)
+{
+	return retry_in_context(inap_of(tcap), id, offered);
+}
+
 static void closed(struct tcap_dialogue *tc)
 {
 	dialogue_touch(dialogue_of(tc));
@@ -353,10 +287,12 @@ static void closed(struct tcap_dialogue *tc)
 void inap_init(struct inap *inap, struct runtime *runtime,
 	       bool (*on_invoke)(struct inap *, struct dialogue *, const struct tcap_component *))
 {
-	static const struct tcap_user user = { knows_context, accept_dialogue, received, invoked, answered, closed };
+	static const struct tcap_user user = { knows_context, accept_dialogue, received, invoked,
+					       answered,      refused,	       closed };
 
 	inap->tcap = (struct tcap){ .runtime = runtime, .user = &user };
 	inap->invoked = on_invoke;
 	INIT_LLIST_HEAD(&inap->dialogues);
 	INIT_LLIST_HEAD(&inap->touched);
+	INIT_LLIST_HEAD(&inap->ended);
 }

@@ -11,6 +11,7 @@
 #include "protocol/inap/codec.h"
 #include "protocol/inap/context.h"
 #include "protocol/inap/operations.h"
+#include "protocol/inap/retry.h"
 #include "protocol/tcap/tcap.h"
 
 struct dialogue_user;
@@ -35,7 +36,8 @@ struct dialogue {
 	struct llist_head node;	   /* in inap->dialogues */
 	struct llist_head touched; /* in inap->touched, or empty */
 	struct llist_head users;
-	struct timer guard; /* runs while the SCF has opened it and not yet put it to use */
+	struct timer guard;	 /* keeps it open for an SCF that has yet to put it to use, or to end it */
+	struct opening *opening; /* of our Begin, until that is answered; see retry.h */
 	enum edition edition;
 	bool aborting;
 };
@@ -44,8 +46,15 @@ struct inap {
 	struct tcap tcap;
 	struct llist_head dialogues;
 	struct llist_head touched;
+	struct llist_head ended; /* with their Begin; see retry.h */
+	size_t ended_count;
 	bool (*invoked)(struct inap *inap, struct dialogue *dialogue, const struct tcap_component *invoke);
 };
+
+static inline struct inap *inap_of(struct tcap *tcap)
+{
+	return container_of(tcap, struct inap, tcap);
+}
 
 #define LOG_DIALOGUE(dialogue, level, ...) LOG_TCAP(&(dialogue)->tc, level, __VA_ARGS__)
 
@@ -57,6 +66,8 @@ bool inap_settle(struct inap *inap);
 
 /* A dialogue to the configured SCF; NULL at a limit. If no user joins it, it ends by arrangement after its Begin. */
 struct dialogue *dialogue_open(struct inap *inap, enum edition edition, enum context_kind kind);
+/* The same, but without a context. */
+struct dialogue *dialogue_create(struct inap *inap, enum edition edition);
 /* Lets the host choose the SCF by service key. It is for a dialogue that has just been opened. */
 void dialogue_set_service_key(struct dialogue *dialogue, uint32_t service_key);
 struct dialogue *dialogue_find(const struct inap *inap, uint32_t id);
@@ -84,11 +95,14 @@ static inline const struct edition_rules *dialogue_rules(const struct dialogue *
 }
 
 /*
- * These queue a component, without the fields that the edition lacks. They do nothing if the dialogue is NULL or
- * closed. An argument gets the configured extension. A NULL error parameter stands for the most general one.
+ * sending.c. These queue a component, without what the edition lacks or the bounds exclude; if that is something
+ * mandatory, they abort the dialogue. They do nothing if it is NULL or closed. An argument gets the configured
+ * extension. A NULL error parameter stands for the most general one.
  */
 void dialogue_invoke(struct dialogue *dialogue, enum opcode operation, void *argument);
 void dialogue_invoke_linked(struct dialogue *dialogue, enum opcode operation, int linked_id, void *argument);
+/* The argument has been encoded with the fields of every edition, and has its extension. */
+void dialogue_invoke_encoded(struct dialogue *dialogue, enum opcode operation, int linked_id, struct octets argument);
 void dialogue_result(struct dialogue *dialogue, enum opcode operation, int invoke_id, const void *result);
 void dialogue_error(struct dialogue *dialogue, enum opcode operation, int invoke_id, enum inap_error_code error,
 		    const void *parameter, const char *reason);

@@ -5,13 +5,12 @@
 
 #include <asn1_all.h>
 
-#include "base/text.h"
-
 struct job {
 	const struct inap_rules *rules;
 	struct ber_writer *output;
 	struct ssf_error *error;
 	const char *field; /* the innermost one, for messages */
+	struct inap_place place;
 };
 
 static enum inap_fault put_value(struct job job, const struct inap_type *type, const struct ber_element *element,
@@ -23,24 +22,41 @@ static enum inap_fault mistyped(struct job job, const char *what)
 	return INAP_MISTYPED;
 }
 
+static struct inap_range range_of(struct job job, const struct inap_type *type)
+{
+	return job.rules->bounds ? inap_range_of(job.rules->bounds, type, job.place)
+				 : (struct inap_range){ type->min, type->max };
+}
+
 static enum inap_fault check_size(struct job job, const struct inap_type *type, int64_t size, const char *unit)
 {
-	if (size >= type->min && size <= type->max)
+	struct inap_range range = range_of(job, type);
+
+	if (size >= range.min && size <= range.max)
 		return INAP_GOOD;
-	fail(job.error, "%s has %" PRId64 " %s, outside %" PRId64 "..%" PRId64, job.field, size, unit, type->min,
-	     type->max);
+	fail(job.error, "%s has %" PRId64 " %s, outside %" PRId64 "..%" PRId64, job.field, size, unit, range.min,
+	     range.max);
 	return INAP_BAD_VALUE;
+}
+
+/* Takes back what has been written from `kept` on, because of a fault. A form that the edition lacks is no news. */
+static void trim(struct job job, size_t kept, enum inap_fault fault, const char *what)
+{
+	job.output->length = kept;
+	if (job.rules->losses && fault != INAP_MISTYPED)
+		print_line(job.rules->losses, "%s%s, since %s", what, job.field, job.error->text);
 }
 
 static enum inap_fault put_number(struct job job, const struct inap_type *type, struct octets contents, uint32_t tag)
 {
+	struct inap_range range = range_of(job, type);
 	int64_t value;
 
 	if (!ber_integer(contents, &value))
 		return mistyped(job, "is not an integer of 1 to 8 octets");
-	if (value < type->min || value > type->max) {
-		fail(job.error, "%s is %" PRId64 ", outside %" PRId64 "..%" PRId64, job.field, value, type->min,
-		     type->max);
+	if (value < range.min || value > range.max) {
+		fail(job.error, "%s is %" PRId64 ", outside %" PRId64 "..%" PRId64, job.field, value, range.min,
+		     range.max);
 		return INAP_OUT_OF_RANGE;
 	}
 	if (type->kind == INAP_ENUMERATED && !type->extensible) {
@@ -81,6 +97,11 @@ static enum inap_fault put_string(struct job job, const struct inap_type *type, 
 	if (!put_pieces(job.output, element, 0))
 		return mistyped(job, "is not a string");
 	length = job.output->length - opened;
+	if (job.rules->trim && type == &inap_type_Cause && (int64_t)length > range_of(job, type).max &&
+	    range_of(job, type).max >= type->min) {
+		trim(job, opened + range_of(job, type).max, check_size(job, type, length, "octets"), "the end of ");
+		length = job.output->length - opened;
+	}
 	ber_close(job.output, opened);
 	return job.output->overflow ? INAP_NO_ROOM : check_size(job, type, length, "octets");
 }
@@ -117,7 +138,8 @@ static bool put_any(struct ber_writer *output, const struct ber_element *element
 	return !rest.length;
 }
 
-static enum inap_fault put_field(struct job job, const struct inap_field *field, const struct ber_element *element)
+static enum inap_fault put_field(struct job job, const struct inap_type *owner, const struct inap_field *field,
+				 const struct ber_element *element)
 {
 	struct octets rest = element->contents;
 	struct ber_element inner;
@@ -125,6 +147,7 @@ static enum inap_fault put_field(struct job job, const struct inap_field *field,
 	size_t opened;
 
 	job.field = field->name;
+	job.place = (struct inap_place){ owner, field };
 	if (!field->wrapped)
 		return put_value(job, field->type, element, field->tag);
 	if (!(element->tag & BER_CONSTRUCTED) || !ber_read(&rest, &inner) || rest.length)
@@ -190,28 +213,39 @@ static enum inap_fault put_fields(struct job job, const struct inap_type *type, 
 		enum inap_fault fault = INAP_GOOD;
 
 		if (present >> i & 1) {
-			fault = put_field(job, field, &found[i]);
+			fault = put_field(job, type, field, &found[i]);
 		} else if (!field->optional) {
 			fail(job.error, "%s is missing", field->name);
 			fault = INAP_MISSING;
 		}
-		if (fault && job.rules->trim && field->optional)
-			job.output->length = before;
-		else if (fault)
+		if (!fault)
+			continue;
+		if (!job.rules->trim || !field->optional)
 			return fault;
+		job.field = field->name;
+		trim(job, before, fault, "");
 	}
 	return type == &inap_type_ExtensionField ? check_extension(job, contents) : INAP_GOOD;
 }
 
 static enum inap_fault put_elements(struct job job, const struct inap_type *type, struct octets contents)
 {
+	int64_t count = 0, most = range_of(job, type).max;
+	struct job of_item = job;
 	struct ber_element element;
-	int64_t count = 0;
 
-	for (; ber_read(&contents, &element); count++) {
-		enum inap_fault fault = put_value(job, type->element, &element, 0);
+	of_item.place = (struct inap_place){ 0 };
+	while (ber_read(&contents, &element)) {
+		size_t before = job.output->length;
+		enum inap_fault fault = put_value(of_item, type->element, &element, 0);
 
-		if (fault)
+		if (!fault && job.rules->trim && count >= most)
+			fault = check_size(job, type, count + 1, "items");
+		if (!fault)
+			count++;
+		else if (job.rules->trim)
+			trim(job, before, fault, "an item of ");
+		else
 			return fault;
 	}
 	return contents.length ? mistyped(job, "is badly framed") : check_size(job, type, count, "items");
@@ -246,7 +280,7 @@ static enum inap_fault put_value(struct job job, const struct inap_type *type, c
 		chosen = find_field(job, type, tag, 0);
 		if (chosen == type->count)
 			return mistyped(job, "has a form from a later edition");
-		return put_field(job, &type->fields[chosen], element);
+		return put_field(job, type, &type->fields[chosen], element);
 	case INAP_SEQUENCE:
 	case INAP_SEQUENCE_OF:
 	case INAP_SET_OF:
@@ -268,7 +302,8 @@ static enum inap_fault put_value(struct job job, const struct inap_type *type, c
 enum inap_fault inap_normalise(const struct inap_type *type, const struct inap_rules *rules, struct octets input,
 			       struct ber_writer *output, struct ssf_error *error)
 {
-	struct job job = { rules, output, error, type->name };
+	struct ssf_error unread;
+	struct job job = { .rules = rules, .output = output, .error = error ? error : &unread, .field = type->name };
 	struct ber_element element;
 	enum inap_fault fault;
 

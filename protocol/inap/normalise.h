@@ -5,9 +5,8 @@
  */
 #pragma once
 
-#include <ssf/primitive.h>
-
-#include "protocol/inap/schema.h"
+#include "base/text.h"
+#include "protocol/inap/bounds.h"
 
 enum inap_fault {
 	INAP_GOOD,
@@ -23,8 +22,13 @@ struct inap_rules {
 	enum edition edition;
 	/* The one type of extension that may have criticality abort; 0 for none, INAP_ANY_EXTENSION for all. */
 	int64_t known_extension;
-	/* For values of our own: leave out an optional field that holds something from a later edition. */
+	/*
+	 * For values of our own. What does not fit the edition or a range is left out, with the innermost optional
+	 * field or item of a list that holds it. A cause that is too long loses its last octets, which are diagnostics.
+	 */
 	bool trim;
+	const struct family_member *bounds; /* see bounds.h */
+	const struct printer *losses;	    /* if there is one, it is told what is trimmed for its value or size */
 };
 
 #define INAP_ANY_EXTENSION (-1)

@@ -8,6 +8,7 @@
 
 #include "base/outbox.h"
 #include "base/text.h"
+#include "protocol/sigcon/call_defaults.h"
 
 #define MAX_PREFIXES 1024
 
@@ -157,7 +158,7 @@ static bool receive_setup(struct ssf_endpoint *endpoint, uint32_t ref, const str
 
 	if (port_find(endpoint, ref))
 		return fail(error, "ref %" PRIu32 " is in use", ref);
-	if (!call_info_from_keys(&info, &setup->keys, error))
+	if (!call_info_with_defaults(&info, &setup->keys, endpoint->sigcon->runtime->settings.call_defaults, error))
 		return false;
 	port = port_accept(endpoint, ref, &info);
 	if (port)

@@ -55,6 +55,8 @@ struct tcap_user {
 	bool (*invoked)(struct tcap_dialogue *dialogue, const struct tcap_component *invoke);
 	/* A result, error or reject has ended an operation of ours. */
 	void (*answered)(struct tcap_dialogue *dialogue, int32_t operation, const struct tcap_component *answer);
+	/* The peer has refused the context of our Begin, whose dialogue may be gone. True if it is begun again. */
+	bool (*refused)(struct tcap *tcap, uint32_t id, struct octets offered);
 	/* The peer or the network has closed the dialogue. The user is to call tcap_free() after this step. */
 	void (*closed)(struct tcap_dialogue *dialogue);
 };
@@ -93,6 +95,8 @@ struct tcap_dialogue *tcap_find(const struct tcap *tcap, uint32_t id);
 
 /* Gives a zeroed dialogue its id. False at max-dialogues, or if every id is in use. */
 bool tcap_open(struct tcap *tcap, struct tcap_dialogue *dialogue);
+/* Starts an unanswered dialogue afresh, with a new id and nothing invoked. False as for tcap_open(). */
+bool tcap_reopen(struct tcap_dialogue *dialogue);
 /* Sends the waiting components in a Begin or Continue, and answers a Begin even without any. */
 void tcap_flush(struct tcap_dialogue *dialogue);
 /* Sends the waiting components. A basic end says so with an End, if the peer's id is known. */

@@ -148,6 +148,20 @@ void tcap_free(struct tcap_dialogue *dialogue)
 	hash_remove(&dialogue->tcap->dialogues, &dialogue->by_id);
 }
 
+bool tcap_reopen(struct tcap_dialogue *dialogue)
+{
+	struct tcap *tcap = dialogue->tcap;
+
+	tcap_free(dialogue);
+	if (!tcap_open(tcap, dialogue)) {
+		hash_insert(&tcap->dialogues, &dialogue->by_id, tcap_own_id(dialogue));
+		return false;
+	}
+	dialogue->state = TCAP_IDLE;
+	dialogue->last_invoke_id = 0;
+	return true;
+}
+
 static struct tcap_dialogue *find_by_wire_id(const struct tcap *tcap, struct tcap_id id)
 {
 	return id.length == sizeof(id.data) ? tcap_find(tcap, tcap_id_number(id)) : NULL;
@@ -316,6 +330,16 @@ static void receive_unassigned(struct tcap *tcap, const struct ssf_peer *from, c
 		turn_away(tcap, from, message, P_ABORT(TCAP_UNKNOWN_TRANSACTION_ID));
 }
 
+/* Whether the message refuses a context of ours, and our user has taken up the offer of another. */
+static bool leads_to_second_try(struct tcap *tcap, const struct tcap_message *message)
+{
+	const struct tcap_dialogue_portion *portion = &message->dialogue;
+
+	return message->type == TCAP_ABORT && portion->pdu == TCAP_AARE && portion->refused &&
+	       !portion->from_provider && message->dtid.length == sizeof(message->dtid.data) &&
+	       tcap->user->refused(tcap, tcap_id_number(message->dtid), portion->context);
+}
+
 void tcap_receive(struct tcap *tcap, const struct ssf_peer *from, struct octets input)
 {
 	struct tcap_dialogue *dialogue;
@@ -330,6 +354,8 @@ void tcap_receive(struct tcap *tcap, const struct ssf_peer *from, struct octets 
 		LOG_STRAY(tcap, from, "dropping a Unidirectional, which INAP does not use");
 	else if (message.type == TCAP_BEGIN)
 		receive_begin(tcap, from, &message);
+	else if (leads_to_second_try(tcap, &message))
+		tcap->runtime->counters.aborts_in++;
 	else if (!dialogue)
 		receive_unassigned(tcap, from, &message);
 	else if (message.type == TCAP_ABORT)

@@ -12,7 +12,7 @@
 
 static void round_trip(const struct inap_type *type, enum edition edition, struct octets input)
 {
-	const struct inap_rules rules = { edition, INAP_ANY_EXTENSION, false };
+	const struct inap_rules rules = { edition, INAP_ANY_EXTENSION, .trim = false };
 	char expected[2 * INAP_MAX_OCTETS + 1], actual[sizeof(expected)];
 	uint8_t octets[INAP_MAX_OCTETS];
 	struct ber_writer output = BER_WRITER(octets);
@@ -33,7 +33,7 @@ static void round_trip(const struct inap_type *type, enum edition edition, struc
 /* asn1c rewrites booleans, bit strings and the order of sets, so only what it has written once must stay the same. */
 static void random_values_of_every_type_survive(void)
 {
-	const struct inap_rules rules = { EDITION_CS3, INAP_ANY_EXTENSION, false };
+	const struct inap_rules rules = { EDITION_CS3, INAP_ANY_EXTENSION, .trim = false };
 	struct random random = { .state = 1, .csa_id = 1 };
 
 	for (const struct inap_type *const *type = inap_types; *type && !tap_failing; type++) {

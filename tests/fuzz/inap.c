@@ -8,7 +8,7 @@
 /* False if the value is refused, or too long to be sent. */
 static bool recode(const struct inap_type *type, enum edition edition, struct octets input, struct ber_writer *output)
 {
-	const struct inap_rules rules = { edition, INAP_ANY_EXTENSION, false };
+	const struct inap_rules rules = { edition, INAP_ANY_EXTENSION, .trim = false };
 	struct ssf_error error = { "" };
 	bool is_encoded;
 	void *value;

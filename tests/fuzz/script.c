@@ -84,7 +84,7 @@ static void on_primitive(void *user, void *exchange, const struct ssf_primitive 
 
 static void check_invoke(const struct tcap_component *invoke)
 {
-	const struct inap_rules rules = { EDITION_CS3, INAP_ANY_EXTENSION, false };
+	const struct inap_rules rules = { EDITION_CS3, INAP_ANY_EXTENSION, .trim = false };
 	const struct inap_operation *operation = inap_operation(invoke->code);
 	uint8_t octets[SCRIPT_MAX_MESSAGE];
 	struct ssf_error error;
