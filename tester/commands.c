@@ -81,7 +81,19 @@ int command_list(int argc, char **argv)
 	return finish(&options, &suite, suite.tps || !options.patterns.count ? EXIT_SUCCESS : EXIT_FAILURE);
 }
 
-int command_check(int argc, char **argv)
+static void print_errata(const struct outcome *outcome)
+{
+	for (const struct departure *each = outcome->departures; each; each = each->next) {
+		const struct erratum *erratum = each->erratum;
+
+		printf("%s\t%s\t%s\t%s\t%s\t%s\n", outcome->tp->name, erratum->kind,
+		       each->through ? printable(each->through) : "", printable(erratum->text),
+		       printable(erratum->here), printable(erratum->why));
+	}
+}
+
+/* Only a dry run can tell which steps a TP uses, and so which errata hold for it. */
+static int check_all(int argc, char **argv, bool lists_errata)
 {
 	unsigned int count = 0, mistakes = 0;
 	struct options options;
@@ -95,10 +107,23 @@ int command_check(int argc, char **argv)
 		check_tp(&suite, &options, &outcome);
 		if (outcome.verdict < VERDICT_PASS && ++mistakes)
 			print_prefixed(stderr, "", outcome.reason);
+		if (lists_errata)
+			print_errata(&outcome);
 		arena_release(mark);
 	}
-	printf("%u TPs checked, %u with mistakes\n", count, mistakes);
+	if (!lists_errata)
+		printf("%u TPs checked, %u with mistakes\n", count, mistakes);
 	return finish(&options, &suite, mistakes ? EXIT_TROUBLE : EXIT_SUCCESS);
+}
+
+int command_check(int argc, char **argv)
+{
+	return check_all(argc, argv, false);
+}
+
+int command_errata(int argc, char **argv)
+{
+	return check_all(argc, argv, true);
 }
 
 static bool run_all(const struct suite *suite, struct iut *iut)

@@ -7,6 +7,7 @@
 
 int command_list(int argc, char **argv);
 int command_check(int argc, char **argv);
+int command_errata(int argc, char **argv);
 int command_run(int argc, char **argv);
 int command_mutate(int argc, char **argv);
 

@@ -95,6 +95,8 @@ static void run_body(void *context)
 	if (!reset_ssf(run) || !run_block(run, tp->source->edition))
 		return;
 	run->verdict = VERDICT_FAIL;
+	for (const struct definition *erratum = tp->source->errata; erratum; erratum = erratum->next)
+		run_block(run, erratum->body);
 	attempt->passed = run_block(run, tp->body) && (!run->iut || check_nothing_left(run));
 }
 

@@ -214,6 +214,17 @@ const char *lexer_need(struct lexer *lexer, enum token_kind kind, const char *wh
 	return text;
 }
 
+const char *lexer_need_text(struct lexer *lexer, const char *what)
+{
+	struct buffer plain = { 0 };
+
+	for (const char *text = lexer_need(lexer, TOKEN_STRING, what); *text; text++) {
+		text += *text == '\\';
+		buffer_add(&plain, text, 1);
+	}
+	return buffer_text(&plain);
+}
+
 void lexer_need_sign(struct lexer *lexer, const char *sign)
 {
 	if (!lexer_take(lexer, TOKEN_SIGN, sign))

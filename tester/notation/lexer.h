@@ -42,6 +42,8 @@ bool lexer_at(const struct lexer *lexer, enum token_kind kind, const char *text)
 bool lexer_take(struct lexer *lexer, enum token_kind kind, const char *text);
 /* Takes a token of this kind and returns its text, or complains that `what` was expected. */
 const char *lexer_need(struct lexer *lexer, enum token_kind kind, const char *what);
+/* The same for a string in which nothing is replaced; its backslashes are taken out. */
+const char *lexer_need_text(struct lexer *lexer, const char *what);
 void lexer_need_sign(struct lexer *lexer, const char *sign);
 _Noreturn void lexer_expected(const struct lexer *lexer, const char *what);
 

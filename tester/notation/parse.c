@@ -11,6 +11,7 @@ struct block {
 	struct lexer *lexer;
 	unsigned int indent;
 	unsigned int depth;
+	const char *step; /* NULL in a TP */
 };
 
 static struct statement *parse_statement(struct block block);
@@ -38,7 +39,7 @@ static struct statement *parse_body(struct block outer)
 	struct block block;
 
 	end_line(lexer);
-	block = (struct block){ lexer, lexer->indent, outer.depth + 1 };
+	block = (struct block){ lexer, lexer->indent, outer.depth + 1, outer.step };
 	if (block.indent <= outer.indent) {
 		lexer->line = head_line;
 		complain("an indented block must follow this line");
@@ -182,6 +183,16 @@ static void parse_either(struct block block, struct statement *statement)
 	}
 }
 
+static void parse_inner_erratum(struct block block, struct statement *statement)
+{
+	statement->name = block.step;
+	statement->erratum = parse_erratum(block.lexer, block.indent);
+	if (statement->erratum->name && statement->erratum->kind) {
+		block.lexer->line = statement->line;
+		complain("an erratum with a name is defined in the first column");
+	}
+}
+
 static void parse_message(struct block block, struct statement *statement)
 {
 	static const char *const answers[] = { "result", "error", "reject" };
@@ -243,6 +254,7 @@ static const struct keyword {
 	{ "hears", STATEMENT_HEARS, parse_values },
 	{ "assert", STATEMENT_ASSERT, parse_one_value },
 	{ "note", STATEMENT_NOTE, parse_one_value },
+	{ "erratum", STATEMENT_ERRATUM, parse_inner_erratum },
 	{ "wait", STATEMENT_WAIT, parse_time },
 	{ "after", STATEMENT_AFTER, parse_time },
 	{ "within", STATEMENT_WITHIN, parse_time },
@@ -293,15 +305,21 @@ static struct parameter *parse_parameters(struct lexer *lexer)
 	return first;
 }
 
-static const char *without_backslashes(const char *text)
+/* It is left without a name if it defines none, and so holds for its whole file. */
+static void parse_outer_erratum(struct lexer *lexer, struct definition *definition)
 {
-	struct buffer plain = { 0 };
+	struct statement *statement = new_statement(lexer, STATEMENT_ERRATUM);
 
-	for (; *text; text++) {
-		text += *text == '\\';
-		buffer_add(&plain, text, 1);
+	lexer_next(lexer);
+	statement->name = definition->source->path;
+	statement->erratum = parse_erratum(lexer, 0);
+	definition->kind = DEFINITION_ERRATUM;
+	definition->name = statement->erratum->kind ? statement->erratum->name : NULL;
+	definition->body = statement;
+	if (definition->visibility && !definition->name) {
+		lexer->line = statement->line;
+		complain("a local or private erratum needs a name and a kind");
 	}
-	return buffer_text(&plain);
 }
 
 static void parse_definition(struct lexer *lexer, struct definition *definition)
@@ -314,7 +332,7 @@ static void parse_definition(struct lexer *lexer, struct definition *definition)
 		if (strpbrk(lexer->text, "/*#%:+"))
 			complain("an identifier is made of letters, digits, _, - and .");
 		definition->name = lexer_need(lexer, TOKEN_WORD, "the TP's identifier");
-		definition->title = without_backslashes(lexer_need(lexer, TOKEN_STRING, "a title in double quotes"));
+		definition->title = lexer_need_text(lexer, "a title in double quotes");
 		definition->body = parse_body(top);
 		return;
 	}
@@ -322,6 +340,10 @@ static void parse_definition(struct lexer *lexer, struct definition *definition)
 		definition->visibility = VISIBLE_IN_FOLDER;
 	else if (lexer_take(lexer, TOKEN_WORD, "private"))
 		definition->visibility = VISIBLE_IN_FILE;
+	if (lexer_at(lexer, TOKEN_WORD, "erratum")) {
+		parse_outer_erratum(lexer, definition);
+		return;
+	}
 	if (lexer_take(lexer, TOKEN_WORD, "step"))
 		definition->kind = DEFINITION_STEP;
 	else if (lexer_take(lexer, TOKEN_WORD, "let"))
@@ -332,6 +354,7 @@ static void parse_definition(struct lexer *lexer, struct definition *definition)
 	definition->name = parse_variable_name(lexer);
 	definition->parameters = has_sign ? NULL : parse_parameters(lexer);
 	if (definition->kind == DEFINITION_STEP) {
+		top.step = definition->name;
 		definition->body = parse_body(top);
 		return;
 	}
@@ -343,9 +366,11 @@ static void parse_definition(struct lexer *lexer, struct definition *definition)
 
 void parse_source(struct lexer *lexer, struct source *source)
 {
-	struct definition **end = &source->definitions;
+	struct definition **end = &source->definitions, **errata_end = &source->errata;
 
 	while (lexer->kind != TOKEN_END_OF_FILE) {
+		struct definition *definition;
+
 		if (lexer->indent)
 			complain("this line is indented, but belongs to no tp or step");
 		if (lexer_at(lexer, TOKEN_WORD, "edition")) {
@@ -354,10 +379,16 @@ void parse_source(struct lexer *lexer, struct source *source)
 			source->edition = parse_statement((struct block){ .lexer = lexer });
 			continue;
 		}
-		*end = NEW(struct definition);
-		(*end)->source = source;
-		(*end)->line = lexer->line;
-		parse_definition(lexer, *end);
-		end = &(*end)->next;
+		definition = NEW(struct definition);
+		definition->source = source;
+		definition->line = lexer->line;
+		parse_definition(lexer, definition);
+		if (definition->name) {
+			*end = definition;
+			end = &definition->next;
+		} else {
+			*errata_end = definition;
+			errata_end = &definition->next;
+		}
 	}
 }

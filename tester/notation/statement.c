@@ -235,6 +235,28 @@ static bool run_note(struct run *run, const struct statement *statement)
 	return true;
 }
 
+static bool run_erratum(struct run *run, const struct statement *statement)
+{
+	const struct erratum *erratum = statement->erratum;
+	struct departure **end = &run->outcome->departures;
+
+	if (!erratum->kind) {
+		const struct definition *named =
+			suite_find(run->suite, DEFINITION_ERRATUM, erratum->name, run->frame->source);
+
+		if (!named)
+			complain("there is no erratum %s", erratum->name);
+		erratum = named->body->erratum;
+	}
+	while (*end && (*end)->erratum != erratum)
+		end = &(*end)->next;
+	if (!*end) {
+		*end = NEW(struct departure);
+		**end = (struct departure){ erratum, statement->name, NULL };
+	}
+	return true;
+}
+
 static int64_t milliseconds(const struct value *time)
 {
 	double seconds = value_real(time, "a time");
@@ -385,6 +407,7 @@ static const struct {
 	[STATEMENT_HEARS] = { run_hears, true },
 	[STATEMENT_ASSERT] = { run_assert, false },
 	[STATEMENT_NOTE] = { run_note, false },
+	[STATEMENT_ERRATUM] = { run_erratum, false },
 	[STATEMENT_WAIT] = { run_time, false },
 	[STATEMENT_AFTER] = { run_time, false },
 	[STATEMENT_WITHIN] = { run_time, false },

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/hash.h"
+#include "tester/notation/erratum.h"
 #include "tester/notation/lexer.h"
 #include "tester/notation/value.h"
 
@@ -46,6 +47,7 @@ enum statement_kind {
 	STATEMENT_HEARS,
 	STATEMENT_ASSERT,
 	STATEMENT_NOTE,
+	STATEMENT_ERRATUM,
 	STATEMENT_WAIT,
 	STATEMENT_AFTER,
 	STATEMENT_WITHIN,
@@ -63,7 +65,7 @@ struct statement {
 	unsigned int line;
 	struct statement *next;
 
-	const char *name;	    /* of a variable or a control line; or result, error or reject */
+	const char *name;	    /* of a variable or a control line; result, error or reject; an erratum's step or file */
 	struct expression *subject; /* a dialogue, party, step or counter */
 	struct expression *head;    /* an operation or primitive */
 	struct expression *detail;  /* an error or problem */
@@ -71,6 +73,7 @@ struct statement {
 	struct expression *options; /* or arguments */
 	struct statement *body;
 	struct statement *otherwise; /* what follows "else" or "or" */
+	const struct erratum *erratum;
 };
 
 struct parameter {
@@ -84,6 +87,7 @@ enum definition_kind {
 	DEFINITION_TP,
 	DEFINITION_STEP,
 	DEFINITION_VALUE,
+	DEFINITION_ERRATUM, /* its body is the one statement */
 };
 
 enum visibility {
@@ -112,6 +116,7 @@ struct source {
 	const char *folder; /* absolute, with a closing slash */
 	const struct statement *edition;
 	struct definition *definitions;
+	struct definition *errata; /* that hold for all its TPs */
 };
 
 /* Fills in the source's definitions. A complaint is about the lexer's line. */

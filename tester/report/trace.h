@@ -26,12 +26,20 @@ struct arrow {
 	struct arrow *next;
 };
 
+/* An erratum that holds for a TP. */
+struct departure {
+	const struct erratum *erratum;
+	const char *through; /* the step or file that brings it; NULL if the TP itself does */
+	struct departure *next;
+};
+
 struct outcome {
 	const struct definition *tp;
 	enum verdict verdict;
 	const char *reason; /* unless it passed */
 	const char *log;    /* ssfd's, unless it passed; or NULL */
 	struct arrow *arrows, *last_arrow;
+	struct departure *departures; /* each once, as the dry runs meet them */
 	int64_t duration_ms;
 };
 
