@@ -65,7 +65,7 @@ struct statement {
 	unsigned int line;
 	struct statement *next;
 
-	const char *name;	    /* of a variable or a control line; result, error or reject; an erratum's step or file */
+	const char *name; /* of a variable or a control line; result, error or reject; an erratum's step or file */
 	struct expression *subject; /* a dialogue, party, step or counter */
 	struct expression *head;    /* an operation or primitive */
 	struct expression *detail;  /* an error or problem */
