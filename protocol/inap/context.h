@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Application contexts, which are settings. A context picks the edition; it does not narrow the operations. */
+/* Application contexts, which are settings. A context picks the edition, and by contract.h the operations. */
 #pragma once
 
 #include "base/settings.h"

@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "protocol/inap/dialogue.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/peer.h"
 #include "base/text.h"
+#include "protocol/inap/contract.h"
 
 static struct dialogue *dialogue_of(struct tcap_dialogue *tc)
 {
@@ -71,6 +73,12 @@ struct dialogue *dialogue_open(struct inap *inap, enum edition edition, enum con
 void dialogue_set_service_key(struct dialogue *dialogue, uint32_t service_key)
 {
 	peer_set_service_key(&dialogue->tc.peer, service_key);
+}
+
+bool dialogue_allows(const struct dialogue *dialogue, enum opcode operation)
+{
+	return !runtime_of(dialogue)->settings.keep_to_context ||
+	       contract_allows(OCTETS_OF(dialogue->tc.context), operation);
 }
 
 struct dialogue *dialogue_find(const struct inap *inap, uint32_t id)
@@ -219,18 +227,43 @@ static void received(struct tcap_dialogue *tc, struct octets context)
 	if (!context.length ||
 	    (context.length == tc->context.length && !memcmp(context.data, tc->context.data, context.length)))
 		return;
-	if (!context_edition(&tc->tcap->runtime->settings, context, &dialogue->edition))
-		dialogue_abort(dialogue, "the SCF has confirmed an application context that we do not know");
+	if (context_edition(&tc->tcap->runtime->settings, context, &dialogue->edition)) {
+		tc->context.length = context.length;
+		memcpy(tc->context.data, context.data, context.length);
+		return;
+	}
+	/* The operations of such an answer are not served, not even in an End (TS 29.078, 14.1.1.3.1). */
+	LOG_DIALOGUE(dialogue, NOTICE, "aborting: the SCF has confirmed an application context that we do not know");
+	dialogue->aborting = true;
+}
+
+/* It is rejected (14.1.1.4.1), but in a call the test purposes want an error (IN3_A_BASIC_SF_BO_01). */
+static void refuse_out_of_context(struct dialogue *dialogue, const struct inap_operation *operation, int invoke_id)
+{
+	char reason[160];
+
+	snprintf(reason, sizeof(reason), "the application context has no %s (keep-to-context)", operation->name);
+	if (dialogue->tc.call && inap_allows_error(operation, dialogue->edition, ERR_unexpectedComponentSequence))
+		dialogue_error(dialogue, operation->code, invoke_id, ERR_unexpectedComponentSequence, NULL, reason);
+	else
+		tcap_reject(&dialogue->tc, invoke_id, TCAP_UNRECOGNIZED_OPERATION, reason);
 }
 
 static bool invoked(struct tcap_dialogue *tc, const struct tcap_component *invoke)
 {
+	const struct inap_operation *operation = inap_operation(invoke->code);
 	struct dialogue *dialogue = dialogue_of(tc);
 	struct inap *inap = inap_of(tc->tcap);
 
 	if (llist_empty(&dialogue->users))
 		dialogue_guard(dialogue, false);
-	return !dialogue->aborting && inap->invoked(inap, dialogue, invoke);
+	if (dialogue->aborting)
+		return false;
+	if (!operation || operation->since > dialogue->edition || !(operation->direction & INAP_DOWN) ||
+	    dialogue_allows(dialogue, operation->code))
+		return inap->invoked(inap, dialogue, invoke);
+	refuse_out_of_context(dialogue, operation, invoke->invoke_id);
+	return false;
 }
 
 /* False if the error has been rejected. */
@@ -274,6 +307,12 @@ static void answered(struct tcap_dialogue *tc, int32_t code, const struct tcap_c
 	dialogue_abort(dialogue, "the SCF has refused an operation of ours");
 }
 
+/* The SCF has not taken the report, so it will neither answer it nor know the state of the call (14.1.2.2.1). */
+static void report_rejected(struct tcap_dialogue *tc)
+{
+	dialogue_abort(dialogue_of(tc), "the SCF has rejected a report");
+}
+
 static bool refused(struct tcap *tcap, uint32_t id, struct octets offered)
 {
 	return retry_in_context(inap_of(tcap), id, offered);
@@ -287,8 +326,16 @@ static void closed(struct tcap_dialogue *tc)
 void inap_init(struct inap *inap, struct runtime *runtime,
 	       bool (*on_invoke)(struct inap *, struct dialogue *, const struct tcap_component *))
 {
-	static const struct tcap_user user = { knows_context, accept_dialogue, received, invoked,
-					       answered,      refused,	       closed };
+	static const struct tcap_user user = {
+		.knows_context = knows_context,
+		.accept = accept_dialogue,
+		.received = received,
+		.invoked = invoked,
+		.answered = answered,
+		.rejected = report_rejected,
+		.refused = refused,
+		.closed = closed,
+	};
 
 	inap->tcap = (struct tcap){ .runtime = runtime, .user = &user };
 	inap->invoked = on_invoke;

@@ -84,6 +84,9 @@ void dialogue_abort(struct dialogue *dialogue, const char *reason);
 /* Starts or stops the wait for the SCF to put the dialogue to use. While it runs, the dialogue stays open. */
 void dialogue_guard(struct dialogue *dialogue, bool on);
 
+/* Whether the operation belongs in the dialogue's application context, or the settings do not care. */
+bool dialogue_allows(const struct dialogue *dialogue, enum opcode operation);
+
 static inline bool dialogue_is_open(const struct dialogue *dialogue)
 {
 	return dialogue && dialogue->tc.state != TCAP_CLOSED && !dialogue->aborting;

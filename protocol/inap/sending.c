@@ -92,8 +92,13 @@ void dialogue_invoke_linked(struct dialogue *dialogue, enum opcode operation, in
 	uint8_t octets[INAP_MAX_OCTETS];
 	struct ber_writer whole = BER_WRITER(octets);
 
-	if (!dialogue_is_open(dialogue) || about->since > dialogue->edition ||
-	    !encode_with_extension(dialogue, about->argument.type, argument, &whole))
+	if (!dialogue_is_open(dialogue) || about->since > dialogue->edition)
+		return;
+	if (!dialogue_allows(dialogue, operation)) {
+		LOG_DIALOGUE(dialogue, NOTICE, "not sending %s, which is not in the application context", about->name);
+		return;
+	}
+	if (!encode_with_extension(dialogue, about->argument.type, argument, &whole))
 		return;
 	if (dialogue->tc.state == TCAP_IDLE)
 		retry_keep(dialogue, operation, ber_written(&whole));

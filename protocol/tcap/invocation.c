@@ -99,6 +99,7 @@ void tcap_invoke(struct tcap_dialogue *dialogue, int32_t operation, uint8_t oper
 	if (invocation)
 		forget(invocation);
 	dialogue->last_invoke_id = id;
+	dialogue->has_used_every_id |= id == INT8_MAX;
 	invocation = operation_class == 4 ? NULL : runtime_alloc(runtime, sizeof(*invocation));
 	if (invocation) {
 		*invocation = (struct invocation){
@@ -176,11 +177,16 @@ static void receive_answer(struct tcap_dialogue *dialogue, const struct tcap_com
 	}
 }
 
+static bool has_used_id(const struct tcap_dialogue *dialogue, int id)
+{
+	return id >= 1 && id <= (dialogue->has_used_every_id ? INT8_MAX : dialogue->last_invoke_id);
+}
+
 static void receive_reject(struct tcap_dialogue *dialogue, const struct tcap_component *reject)
 {
 	/* A result or error problem is about an answer of ours, so its id is one of the peer's. */
-	struct invocation *invocation =
-		reject->problem < TCAP_RESULT_UNRECOGNIZED_ID ? find(dialogue, reject->invoke_id) : NULL;
+	bool is_about_invoke = reject->problem < TCAP_RESULT_UNRECOGNIZED_ID;
+	struct invocation *invocation = is_about_invoke ? find(dialogue, reject->invoke_id) : NULL;
 	const char *problem = tcap_problem_name(reject->problem);
 
 	dialogue->tcap->runtime->counters.rejects_in++;
@@ -188,6 +194,8 @@ static void receive_reject(struct tcap_dialogue *dialogue, const struct tcap_com
 		 problem ? problem : "unknown problem");
 	if (invocation)
 		conclude(invocation, reject);
+	else if (is_about_invoke && has_used_id(dialogue, reject->invoke_id))
+		dialogue->tcap->user->rejected(dialogue);
 }
 
 /* Q.774 3.2.2.2: a reject is never rejected, and whatever follows a malformed component is discarded. */

@@ -36,6 +36,7 @@ struct tcap_dialogue {
 	struct ssf_peer peer;
 	struct oid context; /* empty if there is no dialogue portion */
 	int8_t last_invoke_id;
+	bool has_used_every_id;
 	struct llist_head invocations; /* ours that await an answer */
 	struct invoke_id_set serving;  /* the peer's that do */
 	uint8_t *components;	       /* waiting for the next message */
@@ -55,6 +56,8 @@ struct tcap_user {
 	bool (*invoked)(struct tcap_dialogue *dialogue, const struct tcap_component *invoke);
 	/* A result, error or reject has ended an operation of ours. */
 	void (*answered)(struct tcap_dialogue *dialogue, int32_t operation, const struct tcap_component *answer);
+	/* The peer has rejected an operation of ours that awaits no answer. */
+	void (*rejected)(struct tcap_dialogue *dialogue);
 	/* The peer has refused the context of our Begin, whose dialogue may be gone. True if it is begun again. */
 	bool (*refused)(struct tcap *tcap, uint32_t id, struct octets offered);
 	/* The peer or the network has closed the dialogue. The user is to call tcap_free() after this step. */

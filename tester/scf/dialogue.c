@@ -9,7 +9,6 @@
 
 /* Far from the ids that ssfd gives out, so that the two are easy to tell apart in a capture. */
 #define FIRST_TRANSACTION_ID 0xcf000001
-#define MAX_OID_TEXT 128
 
 struct dialogue *dialogue_new(struct run *run)
 {

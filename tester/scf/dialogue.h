@@ -7,6 +7,8 @@
 #include "protocol/tcap/message.h"
 #include "tester/run.h"
 
+#define MAX_OID_TEXT 128
+
 struct invoke {
 	int id;
 	int32_t code;

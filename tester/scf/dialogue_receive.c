@@ -8,6 +8,7 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "protocol/inap/contract.h"
 #include "tester/codec/codec.h"
 #include "tester/scf/dialogue.h"
 
@@ -81,6 +82,9 @@ static struct meaning read_invoke(struct reading *reading, const struct tcap_com
 	if (!operation || operation->since > reading->dialogue->edition || !(operation->direction & INAP_UP))
 		fault(reading, format("%s is not an operation that an SSF invokes in %s", meaning.operation->text,
 				      editions[reading->dialogue->edition].name));
+	else if (!contract_allows(reading->dialogue->context, operation->code) &&
+		 value_truth(value_word(setting_in_force(reading->run, "keep-to-context"))))
+		fault(reading, format("%s is not in the dialogue's application context", meaning.operation->text));
 	if (component->is_linked && !invoke_by_id(reading->dialogue, component->linked_id, !reading->from_ssf))
 		fault(reading, format("%s is linked to no invoke of ours", meaning.operation->text));
 	dialogue_note_invoke(reading->dialogue, component->invoke_id, component->code, reading->from_ssf);

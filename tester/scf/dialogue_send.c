@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "protocol/inap/contract.h"
 #include "tester/codec/codec.h"
 #include "tester/complaint.h"
 #include "tester/scf/dialogue.h"
@@ -12,6 +13,7 @@ struct outgoing {
 	struct dialogue *dialogue;
 	enum tcap_type type; /* 0 for Begin or Continue, as the dialogue needs */
 	const struct value *context, *cause;
+	const struct inap_operation *first_operation; /* or NULL */
 	struct buffer components;
 	struct outgoing *next;
 };
@@ -167,17 +169,33 @@ static struct octets context_octets(const struct run *run, const struct value *c
 	return arena_octets((struct octets){ octets, length });
 }
 
+/* Of the edition's contexts for the SCF, the first that has the message's first operation; or else the very first. */
+static struct octets opening_context(const struct run *run, const struct outgoing *outgoing, enum edition edition)
+{
+	const char *list = setting_in_force(run, format("contexts-cs%d", edition + 1));
+	char oid[MAX_OID_TEXT];
+
+	while (outgoing->first_operation && text_next_item(&list, oid, sizeof(oid))) {
+		struct octets context = context_octets(run, value_word(oid));
+
+		if (contract_allows(context, outgoing->first_operation->code))
+			return context;
+	}
+	return context_octets(run, value_word(editions[edition].name));
+}
+
 static struct tcap_dialogue_portion dialogue_portion(const struct run *run, const struct outgoing *outgoing,
 						     enum tcap_type type)
 {
 	const struct dialogue *dialogue = outgoing->dialogue;
 	struct tcap_dialogue_portion portion = { .version = TCAP_VERSION_1, .context = dialogue->context };
 	bool is_first_answer = dialogue->opened_by_ssf && !dialogue->is_answered;
+	int edition = outgoing->context ? edition_named(outgoing->context) : (int)edition_in_force(run);
 
-	if (outgoing->context)
+	if (type == TCAP_BEGIN && edition >= 0)
+		portion.context = opening_context(run, outgoing, edition);
+	else if (outgoing->context)
 		portion.context = context_octets(run, outgoing->context);
-	else if (type == TCAP_BEGIN)
-		portion.context = context_octets(run, value_word(editions[edition_in_force(run)].name));
 	if (!portion.context.length || outgoing->cause)
 		return portion;
 	if (type == TCAP_BEGIN) {
@@ -273,6 +291,8 @@ static void add_part(struct run *run, struct dialogue *dialogue, const struct me
 	if (part->has_component) {
 		number_component(run, dialogue, message, &part->component);
 		tcap_component_write(&writer, &part->component);
+		if (part->component.type == TCAP_INVOKE && !outgoing->first_operation)
+			outgoing->first_operation = inap_operation(part->component.code);
 	}
 	ber_put_raw(&writer, part->raw);
 	buffer_add(&outgoing->components, (const char *)octets, writer.length);
