@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "protocol/inap/contract.h"
 #include "protocol/inap/dialogue.h"
 
 /* Of the dialogues that have ended with their Begin, this many of the latest can be tried again. */
@@ -78,9 +79,11 @@ void retry_forget_ended(struct inap *inap)
 static bool is_worth_trying(const struct inap *inap, const struct opening *opening, const struct oid *refused,
 			    struct octets offered, enum edition *edition)
 {
-	return opening &&
-	       (offered.length != refused->length || memcmp(offered.data, refused->data, offered.length) != 0) &&
-	       context_edition(&inap->tcap.runtime->settings, offered, edition);
+	const struct settings *settings = &inap->tcap.runtime->settings;
+	bool is_the_same = offered.length == refused->length && !memcmp(offered.data, refused->data, offered.length);
+
+	return opening && !is_the_same && context_edition(settings, offered, edition) &&
+	       (!settings->keep_to_context || contract_allows(offered, opening->operation));
 }
 
 /* A CSA's id is that of its transaction, so InitialDP has to give the new one. */
