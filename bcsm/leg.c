@@ -2,6 +2,7 @@
 #include "bcsm/leg.h"
 
 #include "base/fsm.h"
+#include "bcsm/party_info.h"
 
 #define IN(state) BIT(LEG_##state)
 #define WAITING (IN(ASKING) | IN(STOPPED) | IN(RESUMING))
@@ -131,7 +132,7 @@ void leg_answer(struct leg *leg)
 	if (!leg->is_calling || leg_was_answered(leg) || !leg->port)
 		return;
 	leg->bcsm.pic = PIC_OF(pic_half(leg->bcsm.pic), ACTIVE);
-	leg_send(leg, BARE_SIGNAL(SIGNAL_ANSWER));
+	leg_send_answer(leg);
 	leg_advance(leg, ATTEMPT_ANSWER);
 	leg->half->user->changed(leg->half);
 }

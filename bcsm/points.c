@@ -65,8 +65,11 @@ static enum bcsm_event select_route(struct leg *leg)
 	return routing_try_next(leg);
 }
 
+/* overrideLineRestrictions lifts checks of this point in call, and the network says which (CS3's ASN.1). */
 static enum bcsm_event authorize_call_setup(struct leg *leg)
 {
+	if (leg_settings(leg)->deny_route[0] && call_info_integer(&leg->attempt.info, CALL_OVERRIDE_RESTRICTIONS, 0))
+		return EV_DONE;
 	return authorize(leg, CALL_CALLED, leg_settings(leg)->deny_route);
 }
 

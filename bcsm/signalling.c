@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "bcsm/dialling.h"
+#include "bcsm/party_info.h"
 #include "bcsm/processing.h"
 #include "bcsm/suspension.h"
 
@@ -61,6 +62,7 @@ void leg_receive(void *user, const struct signal *signal)
 {
 	struct leg *leg = user;
 
+	leg_note_details(leg, signal);
 	if (signal->type == SIGNAL_RELEASE) {
 		LOG_LEG(leg, INFO, "released with cause %u", signal->cause);
 		leg->port = NULL;

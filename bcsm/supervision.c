@@ -1,6 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "bcsm/supervision.h"
 
+/* The SCF's suspendTimer is in seconds, and -1 stands for the network's own (ETSI CS2's ASN.1). */
+static uint64_t suspend_ms(const struct leg *leg)
+{
+	int64_t seconds = call_info_integer(&leg->attempt.info, CALL_SUSPEND_TIMER, -1);
+
+	return seconds < 0 ? leg_settings(leg)->suspend_timer : seconds * 1000;
+}
+
 uint64_t supervision_deadline(const struct leg *leg)
 {
 	const struct attempt *attempt = &leg->attempt;
@@ -14,7 +22,7 @@ uint64_t supervision_deadline(const struct leg *leg)
 	if (attempt->state == ATTEMPT_OFFERED && is_last_half)
 		return attempt->placed_at + leg_settings(leg)->no_answer_timer;
 	if (BIT(leg->bcsm.pic) & PICS_SUSPENDED && is_last_half)
-		return attempt->suspended_at + leg_settings(leg)->suspend_timer;
+		return attempt->suspended_at + suspend_ms(leg);
 	return NEVER;
 }
 

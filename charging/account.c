@@ -256,27 +256,42 @@ static struct charge charge_of_cs2(const FCITariff_t *tariff)
 	return charge;
 }
 
-/* What the record will hold with these octets added; NULL after refusing. */
-static char *more_indicators(struct op *op, const struct account *account, struct octets octets)
+static const char *indicators_so_far(const struct account *account)
 {
-	const char *earlier = account->indicators && !account->is_recorded ? account->indicators : "";
-	size_t length = strlen(earlier), size = length + 1 + 2 * octets.length + 1;
-	char *text;
+	return account->indicators && !account->is_recorded ? account->indicators : "";
+}
 
-	if (size > MAX_INDICATOR_TEXT) {
-		op_refuse(op, ERR_taskRefused, "the call record is full");
+static size_t size_with(const struct account *account, struct octets octets)
+{
+	return strlen(indicators_so_far(account)) + 1 + 2 * octets.length + 1;
+}
+
+/* What the record will hold with these octets added; NULL without memory. */
+static char *more_indicators(struct runtime *runtime, const struct account *account, struct octets octets)
+{
+	size_t size = size_with(account, octets), length = strlen(indicators_so_far(account));
+	char *text = runtime_alloc(runtime, size);
+
+	if (!text)
 		return NULL;
-	}
-	text = runtime_alloc(op->cph->runtime, size);
-	if (!text) {
-		op_out_of_memory(op);
-		return NULL;
-	}
-	memcpy(text, earlier, length + 1);
+	memcpy(text, indicators_so_far(account), length + 1);
 	if (length && octets.length)
 		text[length++] = ' ';
 	text_from_octets(octets, text + length, size - length);
 	return text;
+}
+
+void account_record(UNUSED void *state, struct leg *leg, struct octets indicators)
+{
+	struct charged_leg *charged = charged_leg_get(leg);
+	char *text = charged && account_open(charged) ? more_indicators(leg_runtime(leg), charged->account, indicators)
+						      : NULL;
+
+	if (!text)
+		return;
+	free(charged->account->indicators);
+	charged->account->indicators = text;
+	account_expect_record(charged);
 }
 
 static bool furnish(struct op *op, const struct furnishing *furnishing)
@@ -297,9 +312,11 @@ static bool furnish(struct op *op, const struct furnishing *furnishing)
 	if (!charged || !account_open(charged))
 		return op_out_of_memory(op);
 	account = charged->account;
-	indicators = more_indicators(op, account, furnishing->indicators);
+	if (size_with(account, furnishing->indicators) > MAX_INDICATOR_TEXT)
+		return op_refuse(op, ERR_taskRefused, "the call record is full");
+	indicators = more_indicators(op->cph->runtime, account, furnishing->indicators);
 	if (!indicators)
-		return false;
+		return op_out_of_memory(op);
 	if ((charge->tariff || charge->add_on) && (fault = take_charge(charged, charge, &why))) {
 		free(indicators);
 		return op_refuse_fault(op, fault, why.text);

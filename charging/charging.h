@@ -82,6 +82,8 @@ void octets_free(Charging_t *ours);
 bool serve_furnish_charging_information(struct op *op);
 /* Gives the leg an account, unless it has one. False without memory. */
 bool account_open(struct charged_leg *charged);
+/* The service's hook `record`. */
+void account_record(void *state, struct leg *leg, struct octets indicators);
 /* The attempt that is in progress or about to be will have a record. */
 void account_expect_record(struct charged_leg *charged);
 /* Whether FurnishChargingInformation has been given for the leg. `charged` may be NULL. */

@@ -2,6 +2,9 @@
 /* SendChargingInformation: a charging message from the SCF, its control of those from elsewhere, or opaque octets. */
 #include "charging/payer.h"
 
+#include "cph/operations/parameters.h"
+#include "cph/parameters/reading.h"
+
 /* An SCF that sends charging messages and says nothing of others' lets none of them through. */
 static const struct control no_control = { .charges = RelayCharges_noRelay };
 
@@ -140,6 +143,15 @@ static bool inform(struct op *op, struct leg *leg, const Charging_t *ours)
 	return true;
 }
 
+static bool pass_no_charge(struct op *op, struct leg *leg)
+{
+	struct call_info given = { 0 };
+	bool good = op_passed_parameters(op, &given) && leg_take_backward(leg, &given);
+
+	call_info_free(&given);
+	return good || op_out_of_memory(op);
+}
+
 bool serve_send_charging_information(struct op *op)
 {
 	const SendChargingInformationArg_t *arg = op->argument;
@@ -149,7 +161,7 @@ bool serve_send_charging_information(struct op *op)
 
 	if (!leg || !octets_read(op, &arg->sCIBillingChargingCharacteristics, Charging_PR_control, &ours))
 		return false;
-	served = inform(op, leg, ours);
+	served = inform(op, leg, ours) && pass_no_charge(op, leg);
 	octets_free(ours);
 	return served;
 }

@@ -139,4 +139,5 @@ const struct service charging_service = {
 	.follow_up = payers_follow_up,
 	.leg_event = charging_leg_event,
 	.signal = signal_in,
+	.record = account_record,
 };

@@ -3,6 +3,7 @@
 
 #include "bcsm/arming.h"
 #include "cph/cs_fsm.h"
+#include "cph/parameters/supplying.h"
 
 /* The storage that an EventReportBCSM borrows. */
 struct report {
@@ -86,12 +87,15 @@ static void send_report(const struct leg *leg, struct edp edp)
 	MiscCallInfo_t kind = { .messageType = edp.is_request ? MessageType_request : MessageType_notification };
 	CorrelationID_t correlation_id;
 	struct report report = { 0 };
+	struct supplies supplies;
 	enum dp name = name_to_report(leg, edp.name);
-	EventReportBCSMArg_t argument = { .eventTypeBCSM = name,
-					  .eventSpecificInformationBCSM = specific_information(leg, name, &report),
-					  .legID = &leg_id,
-					  .miscCallInfo = &kind };
+	EventReportBCSMArg_t argument = { .eventTypeBCSM = name, .legID = &leg_id, .miscCallInfo = &kind };
 
+	supplies.used = 0;
+	parameters_supply(&parameters_EventReportBCSMArg, &argument, leg, &leg->attempt.info, &supplies);
+	/* The specific information of an originating answer is all the switch's. */
+	if (name != DP_O_ANSWER)
+		argument.eventSpecificInformationBCSM = specific_information(leg, name, &report);
 	if (details && details->correlation_length) {
 		correlation_id = inap_string((struct octets){ details->correlation_id, details->correlation_length });
 		argument.bcsmEventCorrelationID = &correlation_id;

@@ -3,18 +3,17 @@
 #pragma once
 
 #include "cph/csa.h"
+#include "cph/parameters/supplying.h"
 
 /* The argument, and the storage that it borrows. Zeroed, it is ready to be filled in. */
 struct initial_dp {
 	InitialDPArg_t argument;
-	OCTET_STRING_t strings[CALL_PARAM_COUNT + 3];
+	OCTET_STRING_t strings[3];
 	size_t string_count;
 	long service_key, event, csa_id;
 	MiscCallInfo_t notification;
-	BearerCapability_t bearer;
-	GenericNumbers_t generic_numbers;
-	GenericNumber_t *generic_number;
 	uint8_t cause[2];
+	struct supplies supplies;
 };
 
 /* `leg` is at the trigger's detection point. `info` is borrowed too. */

@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "cph/cs_fsm.h"
+#include "cph/parameters/reading.h"
 #include "cph/relationship.h"
 #include "cph/segment.h"
 #include "cph/view.h"
@@ -305,6 +306,7 @@ bool op_dispatch(struct cph *cph, struct dialogue *dialogue, const struct tcap_c
 	if (!decode_argument(&op, invoke->parameter, &argument))
 		return false;
 	op.argument = argument;
+	op_log_ignored(&op);
 	served = serve(&op, handler);
 	inap_free(op.operation->argument.type, argument);
 	if (op.csa)

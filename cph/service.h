@@ -95,6 +95,8 @@ struct service {
 	void (*leg_event)(void *state, struct leg *leg, enum leg_event event);
 	/* Any signal but a release. True takes it. One that the call model has no use for goes on to the partner. */
 	bool (*signal)(void *state, struct leg *leg, const struct signal *signal);
+	/* The leg is to have a call record with these octets, though no SCF is there to furnish them. */
+	void (*record)(void *state, struct leg *leg, struct octets indicators);
 
 	/* The detection points at which there is any active trigger. */
 	dp_set (*trigger_points)(const void *state);

@@ -5,6 +5,8 @@
 #include <string.h>
 
 #include "cph/cs_fsm.h"
+#include "cph/operations/parameters.h"
+#include "cph/parameters/reading.h"
 #include "cph/segment.h"
 #include "srf/interaction.h"
 #include "srf/role.h"
@@ -52,6 +54,7 @@ static void destroy(struct connection *connection, bool tell_parties)
 	timer_stop(&connection_runtime(connection)->timers, &connection->timer);
 	leg_detach(&connection->attachment);
 	segment_disconnect_resource(segment);
+	call_info_free(&connection->passed);
 	free(connection);
 }
 
@@ -255,16 +258,31 @@ static bool is_resource_address(const struct op *op, const IPRoutingAddress_t *r
 	       prefixes_match(op->cph->runtime->settings.resource_addresses, number->digits);
 }
 
-/* A caller's keys and voice reach the resource only in an answered call. */
-void connection_open_path(const struct connection *connection, const ServiceInteractionIndicatorsTwo_t *indicators)
+void connection_take_parameters(struct connection *connection, const struct op *op)
+{
+	const struct call_info *passed = &connection->passed;
+	bool good = op_passed_parameters(op, &connection->passed);
+	char path[sizeof("bothwayPathNotRequired")];
+	struct leg *leg;
+
+	call_value_text(call_info_get(passed, CALL_THROUGH_CONNECTION), path, sizeof(path));
+	connection->opens_path = !strcmp(path, "bothwayPathRequired");
+	segment_keep_restriction(connection_segment(connection), passed);
+	for_each_leg(leg, connection_segment(connection)) {
+		if (leg->is_calling && !leg_was_answered(leg) && connection_covers(connection, leg))
+			good &= leg_take_backward(leg, passed);
+	}
+	if (!good)
+		runtime_out_of_memory(op->cph->runtime);
+}
+
+/* A caller's keys and voice reach the resource only in an answered call (TS 29.078, A.5 and A.6). */
+void connection_open_path(const struct connection *connection)
 {
 	struct leg *leg;
 
-	if (!indicators || !indicators->bothwayThroughConnectionInd ||
-	    *indicators->bothwayThroughConnectionInd != BothwayThroughConnectionInd_bothwayPathRequired)
-		return;
 	for_each_leg(leg, connection_segment(connection)) {
-		if (connection_covers(connection, leg))
+		if (connection->opens_path && connection_covers(connection, leg))
 			leg_answer(leg);
 	}
 }
@@ -291,9 +309,10 @@ bool serve_connect_to_resource(struct op *op)
 		return op_out_of_memory(op);
 	memcpy(connection->address, address.digits, sizeof(connection->address));
 	LOG_CONNECTION(connection, INFO, "connected to the SRF");
+	connection_take_parameters(connection, op);
 	if (role_of(party))
 		leg_answer(party);
-	connection_open_path(connection, arg->serviceInteractionIndicatorsTwo);
+	connection_open_path(connection);
 	usi_send_along(connection, arg->uSIServiceIndicator, arg->uSIInformation);
 	return true;
 }

@@ -48,10 +48,12 @@ struct connection {
 	int last_invoke_id; /* of the last operation that has been finished */
 	bool is_peripheral; /* the SRF stands alone, so Tsrf guards it */
 	char address[MAX_DIGITS + 1];
+	struct call_info passed; /* the parameters of its operation, which go with each prompt */
 
 	/* To another node, on resource.port */
 	int invoke_id; /* of EstablishTemporaryConnection, until the node answers */
 	bool answered;
+	bool opens_path; /* the SCF has asked for a path both ways */
 
 	struct timer timer; /* Tsrf, or the wait for that answer */
 };
@@ -80,8 +82,10 @@ void connection_end(struct connection *connection);
 /* NULL if the segment has none. */
 struct connection *connection_of(const struct segment *segment);
 bool connection_covers(const struct connection *connection, const struct leg *leg);
-/* Answers the callers that it covers, if the indicators, which may be NULL, ask for a path both ways. */
-void connection_open_path(const struct connection *connection, const ServiceInteractionIndicatorsTwo_t *indicators);
+/* Acts on what of the operation's parameters is about the parties that it covers. */
+void connection_take_parameters(struct connection *connection, const struct op *op);
+/* Answers the callers that it covers, if the SCF has asked for a path both ways. */
+void connection_open_path(const struct connection *connection);
 /* To the parties that it covers, or only to the one with this leg id unless that is 0. */
 void connection_send(const struct connection *connection, uint8_t leg_id, const struct signal *signal,
 		     const struct announcement *announcement);

@@ -6,8 +6,6 @@
 
 #include "srf/script.h"
 
-#define MAX_KEYS 16
-
 static struct interaction *in_progress(const struct connection *connection)
 {
 	return llist_first_entry_or_null(&connection->interactions, struct interaction, node);
@@ -102,11 +100,13 @@ void interaction_queue(struct interaction *interaction)
 		start_next(connection);
 }
 
+#define STOP SIGNAL(SIGNAL_INBAND, { "event", "stop" })
+
 /* The one in progress is told to stop; the others were never heard of. */
 static void stop_parties(const struct connection *connection)
 {
 	if (in_progress(connection))
-		interaction_send(in_progress(connection), SIGNAL(SIGNAL_INBAND, { "event", "stop" }));
+		interaction_send(in_progress(connection), STOP);
 }
 
 void interactions_drop(struct connection *connection, bool tell_parties)
@@ -158,13 +158,13 @@ static struct interaction *find(const struct connection *connection, int invoke_
 	return NULL;
 }
 
-static void withdraw(struct interaction *interaction)
+static void withdraw(struct interaction *interaction, const struct signal *stop)
 {
 	struct connection *connection = interaction->connection;
 	bool had_started = interaction == in_progress(connection);
 
 	if (had_started)
-		stop_parties(connection);
+		interaction_send(interaction, stop);
 	destroy(interaction);
 	if (had_started)
 		start_next(connection);
@@ -189,16 +189,17 @@ enum cancel_outcome interactions_cancel(struct connection *connection, int invok
 	if (!is_interruptible(interaction))
 		return CANCEL_NOT_CANCELLABLE;
 	interaction_error(interaction, ERR_canceled, "the SCF has cancelled it");
-	withdraw(interaction);
+	withdraw(interaction, STOP);
 	return CANCEL_DONE;
 }
 
-void interactions_cancel_step(struct connection *connection)
+bool interactions_cancel_step(struct connection *connection, const char *info)
 {
 	struct interaction *step = find(connection, TCAP_NO_ID);
 
 	if (step)
-		withdraw(step);
+		withdraw(step, info ? SIGNAL(SIGNAL_INBAND, { "event", "stop" }, { "script-info", info }) : STOP);
+	return step;
 }
 
 void interactions_abandoned(struct connection *connection)
@@ -234,7 +235,8 @@ void interaction_prompt(struct interaction *interaction, const struct ssf_param 
 {
 	const struct connection *connection = interaction->connection;
 	uint64_t ms = interaction->prompt ? interaction->prompt->ms : 0;
-	struct ssf_param params[MAX_KEYS];
+	struct ssf_param params[SSF_MAX_PARAMS];
+	struct call_keys passed;
 	size_t count = 0;
 
 	for (; keys->key; keys++) {
@@ -245,6 +247,9 @@ void interaction_prompt(struct interaction *interaction, const struct ssf_param 
 		params[count++] = (struct ssf_param){ "resource", connection->address };
 	if (is_step(interaction))
 		params[count++] = (struct ssf_param){ "script", script_name(connection->script) };
+	call_info_to_keys(&connection->passed, PARAMS_FOR_SWITCH, 0, &passed);
+	for (size_t i = 0; i < passed.count; i++)
+		params[count++] = passed.params[i];
 	connection_send(connection, interaction->leg_id,
 			&(struct signal){ .type = SIGNAL_INBAND, .keys = { NULL, params, count } },
 			interaction->prompt);

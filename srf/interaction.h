@@ -63,8 +63,9 @@ void interaction_finish(struct interaction *interaction);
 /* False if nothing was waiting for input from this party. */
 bool interactions_input(struct connection *connection, const struct leg *leg, const struct signal *data);
 enum cancel_outcome interactions_cancel(struct connection *connection, int invoke_id);
-/* Takes out the step of a script that is being closed. */
-void interactions_cancel_step(struct connection *connection);
+/* Takes out the step of a script that is being closed, and gives the switch `info` unless that is NULL. False if none.
+ */
+bool interactions_cancel_step(struct connection *connection, const char *info);
 void interactions_abandoned(struct connection *connection);
 void interactions_drop(struct connection *connection, bool tell_parties);
 /* The SRF disconnects, as disconnectFromIPForbidden has allowed it to. */

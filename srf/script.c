@@ -228,14 +228,20 @@ bool serve_script_close(struct op *op)
 {
 	const ScriptCloseArg_t *arg = op->argument;
 	struct script *script = op_script(op, &arg->uIScriptId, arg->callSegmentID);
+	const ANY_t *info = arg->uIScriptSpecificInfo;
+	char hex[2 * INAP_MAX_OCTETS + 1];
 	struct connection *connection;
 
 	if (!script)
 		return false;
+	if (info)
+		text_from_octets((struct octets){ info->buf, info->size }, hex, sizeof(hex));
 	connection = script->connection;
 	connection->script = NULL;
 	script_free(script);
 	interactions_supervise(connection);
-	interactions_cancel_step(connection);
+	if (!interactions_cancel_step(connection, info ? hex : NULL) && info)
+		LOG_DIALOGUE(op->dialogue, INFO,
+			     "scriptClose: there is no step to stop, so its information is dropped");
 	return true;
 }

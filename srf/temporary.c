@@ -3,6 +3,7 @@
  * The initiating SSF's temporary connection. It is no leg: it has no BCSM, meets no trigger and causes no event. It
  * leads through the switch to an assisting SSF or a peripheral, or over an internal port to our own peripheral.
  */
+#include "cph/operations/parameters.h"
 #include "cph/series.h"
 #include "cph/topology.h"
 #include "srf/connection.h"
@@ -39,6 +40,7 @@ static void answered(struct connection *connection)
 	answer_not_needed(connection_dialogue(connection), connection->invoke_id);
 	connection->invoke_id = TCAP_NO_ID;
 	csa_touch(connection_segment(connection)->csa);
+	connection_open_path(connection);
 	connection->answered = connection->resource.port->endpoint;
 	if (connection->answered)
 		connection_send(connection, 0,
@@ -70,18 +72,9 @@ static void receive(void *user, const struct signal *signal)
 	}
 }
 
-static bool describe_call(struct call_info *info, const struct leg *party, const struct number *address,
-			  const EstablishTemporaryConnectionArg_t *arg)
+static bool describe_call(const struct op *op, struct call_info *info, const struct leg *party,
+			  const struct number *address)
 {
-	const struct {
-		enum call_param param;
-		const OCTET_STRING_t *value;
-	} fields[] = {
-		{ CALL_CORRELATION_ID, arg->correlationID },
-		{ CALL_SCF_ID, arg->scfID },
-		{ CALL_CARRIER, arg->carrier },
-		{ CALL_SERVICE_INTERACTION, arg->serviceInteractionIndicators },
-	};
 	/* Of a generic number's indicators, a called number has only the numbering plan. */
 	struct number called = *address;
 	bool good = call_info_copy(info, &party->attempt.info);
@@ -89,9 +82,7 @@ static bool describe_call(struct call_info *info, const struct leg *party, const
 	called.indicators &= INDICATORS_PLAN;
 	call_info_leave_destination(info);
 	call_info_remove(info, CALL_ALERTING_PATTERN, SIZE_MAX);
-	for (size_t i = 0; good && i < ARRAY_SIZE(fields); i++)
-		good = !fields[i].value || call_info_set(info, fields[i].param, inap_octets(fields[i].value));
-	return good && call_info_set_number(info, CALL_CALLED, &called);
+	return good && op_take_parameters(op, info) && call_info_set_number(info, CALL_CALLED, &called);
 }
 
 static struct port *call_own_peripheral(const struct csa *csa, const struct call_info *info)
@@ -129,6 +120,7 @@ static bool establish(struct op *op, struct leg *party, enum scope scope, const 
 		return op_out_of_memory(op);
 	}
 	LOG_CONNECTION(connection, INFO, "temporary connection to '%s'", call_info_number(info, CALL_CALLED).digits);
+	connection_take_parameters(connection, op);
 	port->receive = receive;
 	port->user = connection;
 	connection->invoke_id = op->invoke_id;
@@ -158,8 +150,8 @@ bool serve_establish_temporary_connection(struct op *op)
 	party = op_party_to_connect(op, target);
 	if (!party)
 		return false;
-	done = describe_call(&info, party, &address, arg) ? establish(op, party, target.scope, &info, is_own)
-							  : op_out_of_memory(op);
+	done = describe_call(op, &info, party, &address) ? establish(op, party, target.scope, &info, is_own)
+							 : op_out_of_memory(op);
 	call_info_free(&info);
 	return done;
 }

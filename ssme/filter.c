@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/calendar.h"
+#include "ssme/charges.h"
 #include "ssme/ssme.h"
 #include "ssme/treatment.h"
 
@@ -25,6 +26,7 @@ struct filter {
 	struct ssf_peer scf;
 	enum edition edition;
 	struct treatment treatment;
+	struct filter_charges *charges;
 	struct timer start, stop;
 
 	/* Which calls go to the SCF: the first after each interval, or else every nth. */
@@ -73,6 +75,7 @@ static void destroy(struct filter *filter)
 		roll_remove(&filter->ssme->filters, &filter->node);
 	llist_del(&filter->due);
 	treatment_free(&filter->treatment);
+	free(filter->charges);
 	inap_free(&inap_type_FilteringCriteria, filter->criteria);
 	free(filter);
 }
@@ -350,7 +353,8 @@ static bool create(struct op *op, const struct request *request)
 	INIT_LLIST_HEAD(&filter->due);
 	roll_add(&ssme->filters, &filter->node);
 	filter->criteria = copy_criteria(&request->arg->filteringCriteria);
-	if (!filter->criteria ||
+	filter->charges = filter_charges_new(ssme->runtime, treatment);
+	if (!filter->criteria || !filter->charges ||
 	    !treatment_init(&filter->treatment, ssme->runtime, treatment->informationToSend, treatment->releaseCause) ||
 	    !add_counters(filter, request)) {
 		destroy(filter);
@@ -409,6 +413,7 @@ enum admission filters_admit(struct ssme *ssme, struct leg *leg, const struct ca
 	if (!is_its_turn(filter)) {
 		LOG_LEG(leg, INFO, "no InitialDP, because of the filter on %s", name_of(filter, text));
 		ssme->runtime->counters.calls_filtered++;
+		filter_charges_apply(filter->charges, leg);
 		return treatment_apply(&filter->treatment, leg);
 	}
 	filter->interval_began = runtime_now(ssme->runtime);

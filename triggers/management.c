@@ -7,6 +7,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/isup.h"
 #include "base/text.h"
@@ -14,6 +15,7 @@
 
 /* The most triggers that one operation may be about. Their results fit one component. */
 #define MAX_SELECTED 128
+#define MAX_REGISTRATOR 255
 
 struct selection {
 	size_t count;
@@ -115,6 +117,47 @@ static bool read_profile(struct op *op, const ProfileIdentifier_t *profile, char
 	return true;
 }
 
+/* Who owns a trigger. The standard leaves a registratorIdentifier to the operator, so this use of it is ours. */
+
+/* No octets if nobody does. */
+static struct octets registrator_of(const struct op *op, int32_t service_key, uint8_t octets[MAX_REGISTRATOR])
+{
+	char key[NUMBER_TEXT_SIZE];
+	const char *hex = family_get(op->cph->runtime->settings.registrators, text_from_number(service_key, key));
+	int length = hex ? text_to_octets(hex, octets, MAX_REGISTRATOR) : 0;
+
+	return (struct octets){ octets, length > 0 ? length : 0 };
+}
+
+bool trigger_setting_valid(const char *name, const char *value, struct ssf_error *error)
+{
+	static const char family[] = "registrator.";
+	uint8_t octets[MAX_REGISTRATOR];
+	const char *key = name + strlen(family);
+	int64_t number;
+
+	if (strncasecmp(name, family, strlen(family)) != 0 || !*value)
+		return true;
+	if ((key[0] == '0' && key[1]) || !text_to_number(key, 0, INT32_MAX, &number))
+		return fail(error, "%s: '%s' is not a service key", name, key);
+	return text_to_octets(value, octets, sizeof(octets)) > 0 ||
+	       fail(error, "%s must be 1 to %d octets in hex", name, MAX_REGISTRATOR);
+}
+
+static bool may_manage(struct op *op, const struct trigger_entry *entry)
+{
+	struct octets given = inap_octets(((const ManageTriggerDataArg_t *)op->argument)->registratorIdentifier);
+	uint8_t octets[MAX_REGISTRATOR];
+	struct octets owner = registrator_of(op, entry->service_key, octets);
+
+	if (!owner.length && given.length)
+		LOG_DIALOGUE(op->dialogue, NOTICE,
+			     "any registratorIdentifier will do, since registrator.%" PRId32 " is not set",
+			     entry->service_key);
+	return !owner.length || (given.length == owner.length && !memcmp(given.data, owner.data, owner.length)) ||
+	       op_refuse(op, ERR_taskRefused, "trigger %" PRId32 " has another registrator", trigger_entry_id(entry));
+}
+
 /* CreateOrRemoveTriggerData */
 
 static bool read_prefix(struct op *op, struct ssf_trigger *trigger, enum trigger_field field,
@@ -158,25 +201,27 @@ static bool read_criteria(struct op *op, const TriggerData_t *data, struct ssf_t
 	return good;
 }
 
-static void read_fault_handling(struct op *op, const DefaultFaultHandling_t *handling, struct ssf_trigger *trigger)
+static void read_fault_handling(const DefaultFaultHandling_t *handling, struct ssf_trigger *trigger)
 {
 	const GapTreatment_t *treatment = handling->treatment;
 
 	trigger->handling = handling->action == FaultAction_releaseCall ? SSF_TRIGGER_RELEASE : SSF_TRIGGER_CONTINUE;
-	if (!treatment)
-		return;
-	if (treatment->present == GapTreatment_PR_releaseCause) {
+	if (treatment && treatment->present == GapTreatment_PR_releaseCause)
 		trigger->cause = cause_decode(inap_octets(&treatment->choice.releaseCause));
-		return;
-	}
-	if (treatment->present == GapTreatment_PR_both)
+	else if (treatment && treatment->present == GapTreatment_PR_both)
 		trigger->cause = cause_decode(inap_octets(&treatment->choice.both.releaseCause));
-	LOG_DIALOGUE(op->dialogue, NOTICE, "default fault handling plays nothing, so informationToSend is dropped");
 }
 
-static bool send_status(struct op *op, long status, TDPIdentifier_t ids)
+static bool send_creation(struct op *op, long status, int32_t id, int32_t service_key)
 {
-	return op_result(op, &(CreateOrRemoveTriggerDataResultArg_t){ .triggerStatus = status, .tDPIdentifier = ids });
+	uint8_t octets[MAX_REGISTRATOR];
+	RegistratorIdentifier_t owner = inap_string(registrator_of(op, service_key, octets));
+
+	return op_result(op,
+			 &(CreateOrRemoveTriggerDataResultArg_t){
+				 .triggerStatus = status,
+				 .tDPIdentifier = { .present = TDPIdentifier_PR_oneTrigger, .choice.oneTrigger = id },
+				 .registratorIdentifier = owner.size ? &owner : NULL });
 }
 
 /* A new trigger is inactive until ManageTriggerData activates it. */
@@ -195,7 +240,7 @@ static bool create(struct op *op, const CreateOrRemoveTriggerDataArg_t *argument
 	if (INAP_VALUE(argument->triggerDPType, TriggerDPType_tdp_r) == TriggerDPType_tdp_n)
 		trigger.mode = SSF_TRIGGER_NOTIFICATION;
 	if (argument->defaultFaultHandling)
-		read_fault_handling(op, argument->defaultFaultHandling, &trigger);
+		read_fault_handling(argument->defaultFaultHandling, &trigger);
 	if (!read_profile(op, argument->profile, trigger.subscriber) ||
 	    (argument->triggerData && !read_criteria(op, argument->triggerData, &trigger)) || !begin(op))
 		return false;
@@ -203,10 +248,8 @@ static bool create(struct op *op, const CreateOrRemoveTriggerDataArg_t *argument
 	existing = trigger_with_criteria(&registry_of(op)->table, &trigger);
 	status = existing ? TriggerStatus_alreadyExist : TriggerStatus_created;
 	trigger.id = existing ? trigger_entry_id(existing) : 0;
-	return end(op, existing || put(op, &trigger)) &&
-	       send_status(
-		       op, status,
-		       (TDPIdentifier_t){ .present = TDPIdentifier_PR_oneTrigger, .choice.oneTrigger = trigger.id });
+	trigger.service_key = existing ? existing->service_key : trigger.service_key;
+	return end(op, existing || put(op, &trigger)) && send_creation(op, status, trigger.id, trigger.service_key);
 }
 
 /* All of them or none. The identifier alone says which: dPName and the other parameters are not compared. */
@@ -242,7 +285,8 @@ static bool create_or_remove_trigger_data(struct op *op)
 	if (!argument->tDPIdentifier)
 		return op_refuse(op, ERR_missingParameter, "removing needs a tDPIdentifier");
 	return begin(op) && end(op, remove_named(op, argument->tDPIdentifier, &status)) &&
-	       send_status(op, status, *argument->tDPIdentifier);
+	       op_result(op, &(CreateOrRemoveTriggerDataResultArg_t){ .triggerStatus = status,
+								      .tDPIdentifier = *argument->tDPIdentifier });
 }
 
 /* ManageTriggerData */
@@ -323,6 +367,8 @@ static bool perform(struct op *op, long action, struct outcome *outcome)
 					     .actionPerformed = ActionPerformed_tDPunknown };
 		if (!entry)
 			continue;
+		if (!may_manage(op, entry))
+			return false;
 		outcome->points[i] = entry->dp;
 		result->dPName = &outcome->points[i];
 		result->actionPerformed = performed[action][entry->active];

@@ -11,3 +11,5 @@ struct trigger_state {
 };
 
 extern const struct op_handler trigger_handlers[];
+
+bool trigger_setting_valid(const char *name, const char *value, struct ssf_error *error);

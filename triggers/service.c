@@ -87,6 +87,7 @@ const struct service trigger_service = {
 	.state_size = sizeof(struct trigger_state),
 	.start = start,
 	.stop = stop,
+	.check_setting = trigger_setting_valid,
 	.show = show,
 	.trigger_points = trigger_points,
 	.find_triggers = find_triggers,

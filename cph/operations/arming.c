@@ -91,13 +91,24 @@ static struct leg *check_event(struct op *op, const BCSMEvent_t *event)
 	return NULL;
 }
 
-static uint8_t digits_wanted(const DpSpecificCriteria_t *criteria)
+/*
+ * With minNumberOfDigits the SCF also wants a number that we find complete before it has the requested length (CS3's
+ * ASN.1). Our numbering plan is the setting number-length.
+ */
+static uint8_t digits_wanted(const struct leg *leg, const DpSpecificCriteria_t *criteria)
 {
+	long complete = leg_settings(leg)->number_length;
+	const NumberOfDigitsTwo_t *two;
+
 	if (!criteria)
 		return 0;
-	return criteria->present == DpSpecificCriteria_PR_numberOfDigits
-		       ? criteria->choice.numberOfDigits
-		       : criteria->choice.numberOfDigitsTwo.requestedNumberOfDigits;
+	if (criteria->present == DpSpecificCriteria_PR_numberOfDigits)
+		return criteria->choice.numberOfDigits;
+	two = &criteria->choice.numberOfDigitsTwo;
+	if (!two->minNumberOfDigits || !complete)
+		return two->requestedNumberOfDigits;
+	complete = complete > *two->minNumberOfDigits ? complete : *two->minNumberOfDigits;
+	return complete < two->requestedNumberOfDigits ? complete : two->requestedNumberOfDigits;
 }
 
 static void arm(struct leg *leg, const BCSMEvent_t *event, struct octets correlation_id)
@@ -116,7 +127,7 @@ static void arm(struct leg *leg, const BCSMEvent_t *event, struct octets correla
 		leg_supervise(leg);
 	}
 	if (is(event, DP_COLLECTED_INFO) && (criteria || dialling->state != DIALLING_OPEN))
-		dialling->wanted = armed ? digits_wanted(criteria) : 0;
+		dialling->wanted = armed ? digits_wanted(leg, criteria) : 0;
 	if (is(event, DP_O_MID_CALL) && arming->details) {
 		arming->details->code_count = 0;
 		if (criteria)

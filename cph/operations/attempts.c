@@ -44,6 +44,7 @@ static bool present_as_caller(struct call_info *info)
 
 	for (size_t i = 0; i < ARRAY_SIZE(of_earlier_call); i++)
 		call_info_remove(info, of_earlier_call[i], SIZE_MAX);
+	call_info_remove_all(info, PARAMS_OF_CALLER);
 	own.indicators = (own.indicators & INDICATORS_PLAN) | INDICATORS_NETWORK_PROVIDED;
 	return call_info_set_number(info, CALL_CALLING, &own);
 }
@@ -71,7 +72,7 @@ static bool plan_connect(struct op *op, const struct leg *origin, struct attempt
 	    (is_for_called_party && !present_as_caller(&attempt->info)))
 		return op_out_of_memory(op);
 	call_info_leave_destination(&attempt->info);
-	if (!take_connect(&attempt->info, arg))
+	if (!op_take_parameters(op, &attempt->info))
 		return op_out_of_memory(op);
 	if (!origin->is_calling)
 		history_free(&attempt->history);
@@ -173,6 +174,7 @@ bool serve_connect(struct op *op)
 			leg_drop(other, CAUSE_NORMAL_CLEARING);
 	}
 	segment_set_conference(segment, false);
+	segment_keep_restriction(segment, &leg->attempt.info);
 	return op_resume(op, segment);
 }
 
@@ -187,7 +189,7 @@ static bool initiate(struct op *op, struct attempt *attempt)
 		return op_refuse(op, ERR_unexpectedComponentSequence, "the dialogue has a call already");
 	if (op->csa && csa_segment(op->csa, segment_id))
 		return op_refuse(op, ERR_unexpectedDataValue, "segment %ld cannot be a new one", segment_id);
-	if (!take_initiate_call_attempt(&attempt->info, arg))
+	if (!op_take_parameters(op, &attempt->info) || (op->csa && !inherit_restriction(&attempt->info, op->csa)))
 		return op_out_of_memory(op);
 	if (!take_destinations(op, &attempt->info, &arg->destinationRoutingAddress, "") ||
 	    !(op->csa ? op_has_room(op, op->csa, 1, 1) : op_create_csa(op)))
@@ -215,26 +217,65 @@ bool serve_initiate_call_attempt(struct op *op)
 
 /* Going back */
 
+/* What the operation changes holds for the call, and so also for a Connect that follows the digits. */
+static bool plan_collection(struct op *op, struct leg *calling, const struct number *dialled, struct attempt *attempt)
+{
+	if (!attempt_take_call(attempt, &calling->attempt))
+		return false;
+	attempt->made_for = calling->id;
+	return !op->argument ||
+	       (op_take_parameters(op, &attempt->info) && call_info_set_number(&attempt->info, CALL_CALLED, dialled) &&
+		attempt_take_call(&calling->attempt, attempt));
+}
+
 /* Dialling goes on from what the caller has dialled, whatever a Connect has made of that since. */
+static bool read_dialled(struct op *op, const struct leg *calling, struct number *dialled)
+{
+	const CollectInformationArg_t *arg = op->argument;
+
+	*dialled = attempt_called(&calling->attempt);
+	if (arg && arg->dialledDigits && !number_decode(inap_octets(arg->dialledDigits), dialled))
+		return op_refuse(op, ERR_unexpectedDataValue, "dialledDigits is not a number");
+	if (arg && arg->numberingPlan)
+		dialled->indicators =
+			(dialled->indicators & ~INDICATORS_PLAN) | (arg->numberingPlan->buf[0] & INDICATORS_PLAN);
+	return true;
+}
+
 bool serve_collect_information(struct op *op)
 {
 	const CollectInformationArg_t *arg = op->argument;
 	struct segment *segment = op_segment(op, arg ? arg->callSegmentID : NULL);
 	struct parties parties = segment ? parties_of(segment) : (struct parties){ 0 };
-	struct leg *calling = parties.joined, *leg = parties.attempt;
+	struct leg *calling = parties.joined, *previous = parties.attempt, *leg;
 	struct attempt attempt = ATTEMPT_INIT;
+	struct number dialled;
+	uint8_t id;
 
 	if (!segment)
 		return false;
-	if (!calling || !calling->is_calling || !leg || leg->partner != calling || pic_half(leg->bcsm.pic) != HALF_O)
+	if (!calling || !calling->is_calling || !previous || previous->partner != calling ||
+	    pic_half(previous->bcsm.pic) != HALF_O)
 		return op_refuse(op, ERR_unexpectedComponentSequence, "there is no originating attempt to dial for");
+	id = inap_leg_id(arg ? arg->legToBeCreated : NULL, previous->id);
+	leg = id == previous->id ? previous : leg_to_create(op, id);
+	if (!leg || !read_dialled(op, calling, &dialled))
+		return false;
 	if (!((leg_armed(calling) | leg_armed(leg)) & (BIT(DP_COLLECTED_INFO) | BIT(DP_ANALYSED_INFORMATION))))
 		return op_refuse(op, ERR_unexpectedComponentSequence, "no event is armed that would report the digits");
-	if (!attempt_take_call(&attempt, &calling->attempt))
+	if (!plan_collection(op, calling, &dialled, &attempt)) {
+		attempt_free(&attempt);
 		return op_out_of_memory(op);
-	attempt.made_for = calling->id;
-	dialling_reopen(&attempt, &leg->attempt);
+	}
+	if (leg != previous) {
+		if (leg->attempt.dialling.wanted)
+			previous->attempt.dialling.wanted = leg->attempt.dialling.wanted;
+		segment_add_leg(segment, leg);
+	}
+	dialling_reopen(&attempt, &previous->attempt);
 	leg_begin_attempt(leg, &attempt, PIC_COLLECT_INFORMATION);
+	if (leg != previous)
+		leg_drop(previous, CAUSE_NORMAL_CLEARING);
 	return op_resume(op, segment);
 }
 
@@ -254,10 +295,25 @@ static void fail_leg(struct leg *leg)
 }
 
 /* The test purposes call the leg field legID. ITU-T's argument has only legToBeCreated, so we take that for it. */
-bool serve_select_facility(struct op *op)
+static struct leg *leg_to_select_for(struct op *op)
 {
 	const SelectFacilityArg_t *arg = op->argument;
-	struct leg *leg = op_leg(op, inap_leg_id(arg->legToBeCreated, op_default_leg(op, PARTY_CALLED)));
+	struct segment *segment = arg->callSegmentID ? op_segment(op, arg->callSegmentID) : NULL;
+	const struct leg *called = segment ? parties_of(segment).attempt : NULL;
+	struct leg *leg;
+
+	if (arg->callSegmentID && !segment)
+		return NULL;
+	leg = op_leg(op, inap_leg_id(arg->legToBeCreated, called ? called->id : op_default_leg(op, PARTY_CALLED)));
+	if (!leg || !segment || leg->segment == segment)
+		return leg;
+	op_refuse(op, ERR_unexpectedDataValue, "leg %u is not in segment %u", leg->id, segment->id);
+	return NULL;
+}
+
+bool serve_select_facility(struct op *op)
+{
+	struct leg *leg = leg_to_select_for(op);
 	struct attempt attempt = ATTEMPT_INIT;
 
 	if (!leg)
@@ -266,12 +322,13 @@ bool serve_select_facility(struct op *op)
 		fail_leg(leg);
 		return true;
 	}
-	if (!attempt_take_call(&attempt, &leg->attempt) || !take_select_facility(&attempt.info, arg)) {
+	if (!attempt_take_call(&attempt, &leg->attempt) || !op_take_parameters(op, &attempt.info)) {
 		attempt_free(&attempt);
 		return op_out_of_memory(op);
 	}
 	attempt.made_for = leg->attempt.made_for;
 	attempt.history.redirections = (leg->partner ? leg->partner : leg)->attempt.history.redirections + 1;
 	leg_begin_attempt(leg, &attempt, PIC_SELECT_FACILITY);
+	segment_keep_restriction(leg->segment, &leg->attempt.info);
 	return op_resume(op, leg->segment);
 }

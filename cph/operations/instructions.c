@@ -70,15 +70,13 @@ static struct segment *named_segment(struct op *op, const LegOrSegment_t *name, 
 bool serve_continue_with_argument(struct op *op)
 {
 	const ContinueWithArgumentArg_t *arg = op->argument;
-	struct leg *named = NULL, *leg;
+	struct leg *named = NULL;
 	struct segment *segment = named_segment(op, arg->legorCSID, &named);
 
 	if (!segment || !may_instruct(op, segment))
 		return false;
-	for_each_leg(leg, segment) {
-		if (leg_is_pending(leg) && !take_continue_with_argument(&leg->attempt.info, arg))
-			return op_out_of_memory(op);
-	}
+	if (!op_change_parameters(op, segment, named))
+		return op_out_of_memory(op);
 	return instruct(op, segment, named);
 }
 

@@ -1,128 +1,191 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cph/operations/parameters.h"
 
-struct field {
-	enum call_param param;
-	size_t offset; /* of a pointer to a string */
-};
+#include "bcsm/party_info.h"
+#include "bcsm/processing.h"
+#include "cph/parameters/reading.h"
 
-#define FIELD(type, param, name)                                                                                       \
-	{                                                                                                              \
-		param, offsetof(type##_t, name)                                                                        \
-	}
+/* Restricting the calling number (TS 29.078, table A.4) */
 
-static const struct field connect_fields[] = {
-	FIELD(ConnectArg, CALL_ALERTING_PATTERN, alertingPattern),
-	FIELD(ConnectArg, CALL_CORRELATION_ID, correlationID),
-	FIELD(ConnectArg, CALL_ACCESS_TRANSPORT, iSDNAccessRelatedInformation),
-	FIELD(ConnectArg, CALL_ORIGINAL_CALLED, originalCalledPartyID),
-	FIELD(ConnectArg, CALL_SCF_ID, scfID),
-	FIELD(ConnectArg, CALL_CARRIER, carrier),
-	FIELD(ConnectArg, CALL_SERVICE_INTERACTION, serviceInteractionIndicators),
-	FIELD(ConnectArg, CALL_CALLING, callingPartyNumber),
-	FIELD(ConnectArg, CALL_CATEGORY, callingPartysCategory),
-	FIELD(ConnectArg, CALL_REDIRECTING, redirectingPartyID),
-	FIELD(ConnectArg, CALL_REDIRECTION, redirectionInformation),
-	FIELD(ConnectArg, CALL_DISPLAY, displayInformation),
-	FIELD(ConnectArg, CALL_FORWARD_INDICATORS, forwardCallIndicators),
-	FIELD(ConnectArg, CALL_FORWARD_GVNS, forwardGVNS),
-	FIELD(ConnectArg, CALL_CHARGE_NUMBER, chargeNumber),
-	FIELD(ConnectArg, CALL_LOCATION, locationNumber),
-	{ CALL_PARAM_COUNT, 0 },
-};
+/* The last two bits of callingPartyRestrictionIndicator. */
+#define RESTRICTION_MASK 0x03
+#define RESTRICTION_RESTRICTED 0x02
 
-static const struct field initiate_call_attempt_fields[] = {
-	FIELD(InitiateCallAttemptArg, CALL_ALERTING_PATTERN, alertingPattern),
-	FIELD(InitiateCallAttemptArg, CALL_ACCESS_TRANSPORT, iSDNAccessRelatedInformation),
-	FIELD(InitiateCallAttemptArg, CALL_SERVICE_INTERACTION, serviceInteractionIndicators),
-	FIELD(InitiateCallAttemptArg, CALL_CALLING, callingPartyNumber),
-	FIELD(InitiateCallAttemptArg, CALL_CARRIER, carrier),
-	FIELD(InitiateCallAttemptArg, CALL_CARRIER, carrierCS2),
-	FIELD(InitiateCallAttemptArg, CALL_CORRELATION_ID, correlationID),
-	FIELD(InitiateCallAttemptArg, CALL_SCF_ID, scfID),
-	FIELD(InitiateCallAttemptArg, CALL_LOCATION, locationNumber),
-	{ CALL_PARAM_COUNT, 0 },
-};
+/* In the second octet of a number. The other values say that there is no number to show, and stay. */
+#define PRESENTATION_MASK 0x0c
+#define PRESENTATION_RESTRICTED 0x04
 
-static const struct field select_facility_fields[] = {
-	FIELD(SelectFacilityArg, CALL_CALLED, destinationNumberRoutingAddress),
-	FIELD(SelectFacilityArg, CALL_ALERTING_PATTERN, alertingPattern),
-	FIELD(SelectFacilityArg, CALL_ACCESS_TRANSPORT, iSDNAccessRelatedInformation),
-	FIELD(SelectFacilityArg, CALL_ORIGINAL_CALLED, originalCalledPartyID),
-	FIELD(SelectFacilityArg, CALL_DISPLAY, displayInformation),
-	FIELD(SelectFacilityArg, CALL_SERVICE_INTERACTION, serviceInteractionIndicators),
-	FIELD(SelectFacilityArg, CALL_FORWARD_GVNS, forwardGVNS),
-	FIELD(SelectFacilityArg, CALL_CORRELATION_ID, correlationID),
-	FIELD(SelectFacilityArg, CALL_SCF_ID, scfID),
-	{ CALL_PARAM_COUNT, 0 },
-};
-
-static const struct field continue_with_argument_fields[] = {
-	FIELD(ContinueWithArgumentArg, CALL_ALERTING_PATTERN, alertingPattern),
-	FIELD(ContinueWithArgumentArg, CALL_FORWARD_GVNS, forwardGVNS),
-	FIELD(ContinueWithArgumentArg, CALL_LOCATION, locationNumber),
-	{ CALL_PARAM_COUNT, 0 },
-};
-
-static bool take_fields(struct call_info *info, const void *argument, const struct field *fields)
+static bool is_restricted(const struct call_info *info)
 {
-	for (; fields->param != CALL_PARAM_COUNT; fields++) {
-		const OCTET_STRING_t *value = *(OCTET_STRING_t *const *)((const char *)argument + fields->offset);
+	struct octets indicator = call_info_get(info, CALL_CALLING_RESTRICTION);
 
-		if (value && !call_info_set(info, fields->param, inap_octets(value)))
-			return false;
-	}
-	return true;
+	return indicator.data && (indicator.data[0] & RESTRICTION_MASK) == RESTRICTION_RESTRICTED;
 }
 
-static bool take_bearer(struct call_info *info, const BearerCapability_t *bearer)
+static void restrict_number(struct octets number, size_t indicators_at)
 {
-	if (!bearer)
-		return true;
-	return bearer->present == BearerCapability_PR_bearerCap
-		       ? call_info_set(info, CALL_BEARER, inap_octets(&bearer->choice.bearerCap))
-		       : call_info_set(info, CALL_TMR, inap_octets(&bearer->choice.tmr));
+	uint8_t *octets = (uint8_t *)number.data;
+
+	if (number.length > indicators_at && !(octets[indicators_at] & PRESENTATION_MASK))
+		octets[indicators_at] |= PRESENTATION_RESTRICTED;
 }
+
+/* The table names only the calling party number. It is ours that the additional ones go with it, as they name the
+ * caller too. */
+static bool restrict_caller(struct call_info *info)
+{
+	const uint8_t restricted = RESTRICTION_RESTRICTED;
+	struct octets number;
+
+	restrict_number(call_info_get(info, CALL_CALLING), 1);
+	restrict_number(call_info_get(info, CALL_ADDITIONAL_CALLING), 2);
+	for (size_t i = 0; (number = call_info_at(info, CALL_GENERIC_NUMBER, i)).data; i++) {
+		if (number.data[0] == QUALIFIER_ADDITIONAL_CALLING)
+			restrict_number(number, 2);
+	}
+	return is_restricted(info) || call_info_set(info, CALL_CALLING_RESTRICTION, (struct octets){ &restricted, 1 });
+}
+
+bool inherit_restriction(struct call_info *info, const struct csa *csa)
+{
+	const struct leg *calling = csa_calling_leg(csa);
+	const struct call_info *caller = calling ? &calling->attempt.info : &csa->left_by_caller;
+
+	return !is_restricted(caller) ||
+	       strcmp(call_info_number(info, CALL_CALLING).digits, call_info_number(caller, CALL_CALLING).digits) !=
+		       0 ||
+	       restrict_caller(info);
+}
+
+void segment_keep_restriction(const struct segment *segment, const struct call_info *info)
+{
+	struct leg *leg;
+
+	if (!is_restricted(info))
+		return;
+	for_each_leg(leg, segment) {
+		const struct leg *beyond = leg->is_calling ? NULL : leg_beyond(leg);
+
+		if (!restrict_caller(&leg->attempt.info))
+			runtime_out_of_memory(leg_runtime(leg));
+		if (beyond && beyond->is_calling)
+			segment_keep_restriction(beyond->segment, info);
+	}
+}
+
+/* Taking parameters */
+
+/* The list tells later services which have had the call. When it is full, the oldest entry goes. */
+static bool add_service(struct call_info *info, struct octets entry)
+{
+	struct octets known;
+	size_t count = 0;
+
+	for (; (known = call_info_at(info, CALL_SERVICE_COMPATIBILITY, count)).data; count++) {
+		if (known.length == entry.length && !memcmp(known.data, entry.data, entry.length))
+			return true;
+	}
+	call_info_remove(info, CALL_SERVICE_COMPATIBILITY, count == CALL_MAX_VALUES);
+	return call_info_add(info, CALL_SERVICE_COMPATIBILITY, entry);
+}
+
+/* No service can lift a restriction: the indicator's other value is "no IN impact". */
+static bool take(struct call_info *info, const struct call_info *given)
+{
+	struct octets entry = call_info_get(given, CALL_SERVICE_COMPATIBILITY);
+	bool restricts = is_restricted(info) || is_restricted(given);
+
+	return call_info_update(info, given, CALL_PARAMS(CALL_CALLED, CALL_SERVICE_COMPATIBILITY - 1)) &&
+	       call_info_update(info, given, CALL_PARAMS(CALL_SERVICE_COMPATIBILITY + 1, PARAMS_FOR_SWITCH.last)) &&
+	       (!entry.data || add_service(info, entry)) && (!restricts || restrict_caller(info));
+}
+
+bool op_take_parameters(const struct op *op, struct call_info *info)
+{
+	struct call_info given = { 0 };
+	bool good = op_passed_parameters(op, &given) && take(info, &given);
+
+	call_info_free(&given);
+	return good;
+}
+
+bool leg_take_backward(struct leg *leg, const struct call_info *given)
+{
+	struct call_info backward = { 0 };
+	bool good;
+
+	if (leg->is_calling && !leg_was_answered(leg))
+		return call_info_update(&leg->attempt.info, given, PARAMS_BACKWARD);
+	good = call_info_update(&backward, given, PARAMS_BACKWARD);
+	if (leg->port)
+		port_send_parameters(leg->port, &backward);
+	call_info_free(&backward);
+	return good;
+}
+
+/* ContinueWithArgument */
 
 /*
  * As in ANSI ISUP's generic name, the first octet says whether there is a name and whether it may be shown, and the
  * characters follow. That layout is inferred: the ASN.1 gives only an octet string.
  */
-static bool take_name(struct call_info *info, struct octets name)
+static struct octets name_to_show(struct octets name)
 {
 	const uint8_t not_available = 0x10, presentation = 0x03, restricted = 0x01;
 
-	if (!name.length)
-		return true;
 	if (name.length > 1 && !(name.data[0] & not_available) && (name.data[0] & presentation) != restricted)
-		return call_info_set(info, CALL_DISPLAY, (struct octets){ name.data + 1, name.length - 1 });
-	call_info_remove(info, CALL_DISPLAY, SIZE_MAX);
+		return (struct octets){ name.data + 1, name.length - 1 };
+	return (struct octets){ 0 };
+}
+
+/* In all the halves that the attempt passes through, since the last of them sends SetupReq and runs the timers. */
+static bool change_attempt(struct leg *leg, const struct call_info *given, bool hides_name, bool *is_yet_to_call)
+{
+	for (; leg && !leg->is_calling; leg = leg_further_on(leg)) {
+		if (hides_name)
+			call_info_remove(&leg->attempt.info, CALL_DISPLAY, SIZE_MAX);
+		if (!take(&leg->attempt.info, given))
+			return false;
+		if (BIT(leg->bcsm.pic) & PICS_SUSPENDED)
+			leg_supervise(leg);
+		*is_yet_to_call |= !leg->port && leg_is_pending(leg) && !leg_has_ended(leg);
+	}
 	return true;
 }
 
-bool take_connect(struct call_info *info, const ConnectArg_t *arg)
+/* The operation also gives a user information while the call goes on (CS3's ASN.1). What we act on is not for them. */
+static void tell_parties(const struct segment *segment, const struct leg *named, struct call_info *given)
 {
-	bool good = take_fields(info, arg, connect_fields) && take_bearer(info, arg->bearerCapability) &&
-		    take_bearer(info, arg->bearerCapabilityCS2);
+	const struct leg *leg;
 
-	if (good && arg->genericNumbers)
-		good = call_info_set(info, CALL_GENERIC_NUMBER, inap_octets(arg->genericNumbers->list.array[0]));
-	for (int i = 0; good && arg->routeList && i < arg->routeList->list.count; i++)
-		good = call_info_add(info, CALL_ROUTE, inap_octets(arg->routeList->list.array[i]));
+	call_info_remove(given, CALL_CALLING_RESTRICTION, SIZE_MAX);
+	call_info_remove(given, CALL_SUSPEND_TIMER, SIZE_MAX);
+	for_each_leg(leg, segment) {
+		if (leg->is_calling && !leg_was_answered(leg))
+			call_info_remove_all(given, PARAMS_BACKWARD);
+	}
+	for_each_leg(leg, segment) {
+		if (leg->port && (leg == named || !named || !named->port))
+			port_send_parameters(leg->port, given);
+	}
+}
+
+bool op_change_parameters(const struct op *op, const struct segment *segment, const struct leg *named)
+{
+	const ContinueWithArgumentArg_t *arg = op->argument;
+	struct octets name = name_to_show(inap_octets(arg->genericName));
+	bool hides_name = arg->genericName && !name.data, is_yet_to_call = false;
+	struct call_info given = { 0 };
+	bool good = op_passed_parameters(op, &given) && (!name.data || call_info_set(&given, CALL_DISPLAY, name));
+	struct leg *leg;
+
+	for_each_leg(leg, segment)
+		good = good &&
+		       (!(given.length || hides_name) || change_attempt(leg, &given, hides_name, &is_yet_to_call));
+	if (good)
+		segment_keep_restriction(segment, &given);
+	if (good && given.length && !is_yet_to_call)
+		tell_parties(segment, named, &given);
+	call_info_free(&given);
 	return good;
-}
-
-bool take_initiate_call_attempt(struct call_info *info, const InitiateCallAttemptArg_t *arg)
-{
-	return take_fields(info, arg, initiate_call_attempt_fields) && take_bearer(info, arg->bearerCapability);
-}
-
-bool take_select_facility(struct call_info *info, const SelectFacilityArg_t *arg)
-{
-	return take_fields(info, arg, select_facility_fields);
-}
-
-bool take_continue_with_argument(struct call_info *info, const ContinueWithArgumentArg_t *arg)
-{
-	return take_fields(info, arg, continue_with_argument_fields) && take_name(info, inap_octets(arg->genericName));
 }

@@ -1,11 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* From the fields of an argument to the parameters of a call. All give false only without memory. */
+/* How the parameters that an operation passes become those of a call. All give false only without memory. */
 #pragma once
 
 #include "cph/operation.h"
 
-/* Each replaces those parameters that the argument has. Destinations are left to the handler. */
-bool take_connect(struct call_info *info, const ConnectArg_t *arg);
-bool take_initiate_call_attempt(struct call_info *info, const InitiateCallAttemptArg_t *arg);
-bool take_select_facility(struct call_info *info, const SelectFacilityArg_t *arg);
-bool take_continue_with_argument(struct call_info *info, const ContinueWithArgumentArg_t *arg);
+/* Those that the argument has replace those in `info`. Destinations are left to the handler. */
+bool op_take_parameters(const struct op *op, struct call_info *info);
+/* For an attempt that the SCF initiates: a caller's number that is restricted in this call stays so. */
+bool inherit_restriction(struct call_info *info, const struct csa *csa);
+/* If `info` restricts the calling number, that holds for all that is done for the segment's parties from now on. */
+void segment_keep_restriction(const struct segment *segment, const struct call_info *info);
+
+/* Those of `given` that go backwards reach the party: with its answer, or now if it has had that. */
+bool leg_take_backward(struct leg *leg, const struct call_info *given);
+/* ContinueWithArgument. `named` is the leg that it names, or NULL. */
+bool op_change_parameters(const struct op *op, const struct segment *segment, const struct leg *named);

@@ -284,7 +284,7 @@ static void list_signal(struct catalogue *catalogue, enum signal_type type)
 	TURN_TO(catalogue, "%s", "%s", info->out, ON_PRIMITIVE, .name = info->out);
 	list_output(catalogue);
 	if (type == SIGNAL_SETUP) {
-		for (enum call_param param = 0; param < CALL_PARAM_COUNT; param++)
+		for (enum call_param param = 0; param <= PARAMS_FOR_SWITCH.last; param++)
 			list_key(catalogue, call_param_key(param));
 	} else if (type == SIGNAL_PROGRESS) {
 		list_progress(catalogue);

@@ -12,7 +12,7 @@ static const char *number_of(const char *key)
 {
 	const char *number = NULL;
 
-	for (enum call_param param = 0; param < CALL_PARAM_COUNT; param++) {
+	for (enum call_param param = 0; param <= PARAMS_WITH_KEYS.last; param++) {
 		const char *name = call_param_key(param);
 		size_t length = strlen(name);
 

@@ -4,7 +4,21 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/text.h"
+
 #define HEADER 2
+
+#define for_each_entry(at, info) for (size_t at = 0; at < (info)->length; at += HEADER + (info)->data[at + 1])
+
+static struct octets value_at(const struct call_info *info, size_t at)
+{
+	return (struct octets){ info->data + at + HEADER, info->data[at + 1] };
+}
+
+static bool is_among(enum call_param param, struct call_params params)
+{
+	return param >= params.first && param <= params.last;
+}
 
 void call_info_free(struct call_info *info)
 {
@@ -26,11 +40,20 @@ bool call_info_copy(struct call_info *to, const struct call_info *from)
 
 struct octets call_info_at(const struct call_info *info, enum call_param param, size_t index)
 {
-	for (size_t at = 0; at < info->length; at += HEADER + info->data[at + 1]) {
+	for_each_entry(at, info) {
 		if (info->data[at] == param && index-- == 0)
-			return (struct octets){ info->data + at + HEADER, info->data[at + 1] };
+			return value_at(info, at);
 	}
 	return (struct octets){ 0 };
+}
+
+void call_info_index(const struct call_info *info, struct octets values[CALL_PARAM_COUNT])
+{
+	memset(values, 0, CALL_PARAM_COUNT * sizeof(*values));
+	for_each_entry(at, info) {
+		if (!values[info->data[at]].data)
+			values[info->data[at]] = value_at(info, at);
+	}
 }
 
 size_t call_info_count(const struct call_info *info, enum call_param param)
@@ -75,10 +98,20 @@ void call_info_rotate(struct call_info *info, enum call_param param)
 	info->length += HEADER + first.length;
 }
 
+void call_info_remove_all(struct call_info *info, struct call_params params)
+{
+	for (size_t at = 0; at < info->length;) {
+		if (is_among(info->data[at], params))
+			cut_out(info, value_at(info, at));
+		else
+			at += HEADER + info->data[at + 1];
+	}
+}
+
 void call_info_leave_destination(struct call_info *info)
 {
-	for (enum call_param param = CALL_CORRELATION_ID; param < CALL_PARAM_COUNT; param++)
-		call_info_remove(info, param, SIZE_MAX);
+	call_info_remove_all(info, PARAMS_OF_DESTINATION);
+	call_info_remove_all(info, CALL_PARAMS(CALL_COMPONENT_TYPE, CALL_ANSWER_GVNS));
 }
 
 static bool put(struct call_info *info, enum call_param param, struct octets value, size_t replaced)
@@ -104,6 +137,40 @@ bool call_info_add(struct call_info *info, enum call_param param, struct octets 
 bool call_info_set(struct call_info *info, enum call_param param, struct octets value)
 {
 	return put(info, param, value, SIZE_MAX);
+}
+
+bool call_info_update(struct call_info *to, const struct call_info *from, struct call_params params)
+{
+	for_each_entry(at, from) {
+		enum call_param param = from->data[at];
+		struct octets value = value_at(from, at);
+		bool is_first = call_info_get(from, param).data == value.data;
+
+		if (is_among(param, params) && !put(to, param, value, is_first ? SIZE_MAX : 0))
+			return false;
+	}
+	return true;
+}
+
+int64_t call_info_integer(const struct call_info *info, enum call_param param, int64_t fallback)
+{
+	char text[NUMBER_TEXT_SIZE];
+	int64_t number;
+
+	return text_to_number(call_value_text(call_info_get(info, param), text, sizeof(text)), -INT64_MAX, INT64_MAX,
+			      &number)
+		       ? number
+		       : fallback;
+}
+
+char *call_value_text(struct octets value, char *text, size_t size)
+{
+	size_t length = value.length < size ? value.length : size - 1;
+
+	if (length)
+		memcpy(text, value.data, length);
+	text[length] = '\0';
+	return text;
 }
 
 struct number call_info_number(const struct call_info *info, enum call_param param)

@@ -48,12 +48,32 @@ struct port *port_accept(struct ssf_endpoint *endpoint, uint32_t ref, const stru
 	return port;
 }
 
+static void send_parameters(struct port *port, const struct call_info *info, size_t done)
+{
+	struct call_keys keys;
+
+	do {
+		done = call_info_to_keys(info, PARAMS_FOR_SWITCH, done, &keys);
+		if (!keys.count)
+			return;
+		memmove(keys.params + 1, keys.params, keys.count++ * sizeof(*keys.params));
+		keys.params[0] = (struct ssf_param){ "event", "parameters" };
+		port_send(port, &(struct signal){ .type = SIGNAL_INBAND, .keys = { NULL, keys.params, keys.count } });
+	} while (done);
+}
+
+void port_send_parameters(struct port *port, const struct call_info *info)
+{
+	send_parameters(port, info, 0);
+}
+
 struct port *port_place(struct ssf_endpoint *endpoint, const struct call_info *info, const struct port *origin)
 {
 	struct sigcon *sigcon = endpoint->sigcon;
 	char origin_ref[NUMBER_TEXT_SIZE];
 	struct call_keys keys;
 	struct port *port;
+	size_t done;
 	uint32_t ref;
 
 	do
@@ -62,10 +82,12 @@ struct port *port_place(struct ssf_endpoint *endpoint, const struct call_info *i
 	port = port_accept(endpoint, ref, info);
 	if (!port)
 		return NULL;
-	call_info_to_keys(info, &keys);
+	done = call_info_to_keys(info, PARAMS_FOR_SWITCH, 0, &keys);
 	if (endpoint->wants_origin && origin && origin->endpoint == endpoint)
 		keys.params[keys.count++] = (struct ssf_param){ "origin", text_from_number(origin->ref, origin_ref) };
 	port_send(port, &(struct signal){ .type = SIGNAL_SETUP, .keys = { NULL, keys.params, keys.count } });
+	if (done)
+		send_parameters(port, info, done);
 	return port;
 }
 

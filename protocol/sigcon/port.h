@@ -105,6 +105,8 @@ struct port *port_find(const struct ssf_endpoint *endpoint, uint32_t ref);
 
 /* Any signal but a release. On an external port, one that has no outgoing primitive goes nowhere. */
 void port_send(struct port *port, const struct signal *signal);
+/* Call parameters for which there is no SetupReq or SetupResp to go with, as CallProgressReq event=parameters. */
+void port_send_parameters(struct port *port, const struct call_info *info);
 /* Sends a release, and frees the port. */
 void port_release(struct port *port, uint8_t cause);
 /* Gives the port's user a signal that has come in. */

@@ -12,6 +12,11 @@
 
 // clang-format off
 #define REF { "ref", KEY_NUMBER, true, 1, UINT32_MAX, NULL }
+/* For the report of the event. */
+#define COMPONENT \
+	{ "component-type", KEY_CHOICE, false, 0, 0, COMPONENT_TYPES }, \
+	{ "component", KEY_HEX, false, 1, MAX_COMPONENT, NULL }, \
+	{ "component-id", KEY_NUMBER, false, INT32_MIN, INT32_MAX, NULL }
 
 const struct signal_info signal_infos[SIGNAL_COUNT] = {
 	[SIGNAL_ATTACH]      = { "Attach", NULL, ON_ANY_LEG, {
@@ -22,18 +27,19 @@ const struct signal_info signal_infos[SIGNAL_COUNT] = {
 		{ "ref", KEY_NUMBER, true, 1, INT32_MAX, NULL },
 		{ "called", KEY_TEXT, true, 0, INT32_MAX, NULL },
 		{ "overlap", KEY_SWITCH, false, 0, 0, NULL } } },
-	[SIGNAL_ANSWER]      = { "SetupConf", "SetupResp", ON_CALLED_LEG | BEFORE_ANSWER, { REF } },
-	[SIGNAL_RELEASE]     = { "ReleaseInd", "ReleaseReq", ON_ANY_LEG, { REF,
+	[SIGNAL_ANSWER]      = { "SetupConf", "SetupResp", ON_CALLED_LEG | BEFORE_ANSWER, { REF, COMPONENT,
+		{ "backward-gvns", KEY_HEX, false, 1, 255, NULL } } },
+	[SIGNAL_RELEASE]     = { "ReleaseInd", "ReleaseReq", ON_ANY_LEG, { REF, COMPONENT,
 		{ "cause", KEY_NUMBER, false, 1, CAUSE_MAX, NULL } } },
-	[SIGNAL_PROGRESS]    = { "CallProgressInd", "CallProgressReq", ON_CALLED_LEG, { REF,
+	[SIGNAL_PROGRESS]    = { "CallProgressInd", "CallProgressReq", ON_CALLED_LEG, { REF, COMPONENT,
 		{ "event", KEY_CHOICE, true, 0, 0, "alerting|progress|inband" } } },
 	[SIGNAL_DIGITS]      = { "SubsequentAddressInd", NULL, ON_CALLING_LEG, { REF,
 		{ "digits", KEY_DIGITS, true, 1, 0, NULL } } },
 	[SIGNAL_ADDRESS_END] = { "AddressEndInd", NULL, ON_CALLING_LEG, { REF } },
-	[SIGNAL_FEATURE]     = { "ServiceFeatureInd", NULL, ON_ANY_LEG, { REF,
+	[SIGNAL_FEATURE]     = { "ServiceFeatureInd", NULL, ON_ANY_LEG, { REF, COMPONENT,
 		{ "digits", KEY_DIGITS, false, 1, 0, NULL } } },
-	[SIGNAL_SUSPEND]     = { "NetworkSuspendInd", "NetworkSuspendReq", AFTER_ANSWER, { REF } },
-	[SIGNAL_RESUME]      = { "NetworkResumeInd", "NetworkResumeReq", AFTER_ANSWER, { REF } },
+	[SIGNAL_SUSPEND]     = { "NetworkSuspendInd", "NetworkSuspendReq", AFTER_ANSWER, { REF, COMPONENT } },
+	[SIGNAL_RESUME]      = { "NetworkResumeInd", "NetworkResumeReq", AFTER_ANSWER, { REF, COMPONENT } },
 	[SIGNAL_INBAND]      = { NULL, "CallProgressReq", ON_ANY_LEG, { REF } },
 	[SIGNAL_DATA]        = { "DataInd", NULL, ON_ANY_LEG, { REF,
 		{ "digits", KEY_DIGITS, false, 1, 0, NULL },
