@@ -152,8 +152,7 @@ static enum tariff_start delayed_start(const struct charged_leg *charged, const 
 {
 	bool is_early = !stopwatch_has_started(&charged->clock) || entry->start == STARTS_PROVISIONALLY;
 
-	return is_early && runtime_of(charged)->settings.meter_unstarted_tariffs ? STARTS_PROVISIONALLY
-										 : STARTS_AT_MESSAGE;
+	return is_early && runtime_of(charged)->settings.meter_before_start ? STARTS_PROVISIONALLY : STARTS_AT_MESSAGE;
 }
 
 static enum inap_fault take_tariff(struct charged_leg *charged, const struct charge *charge,
@@ -506,7 +505,7 @@ static void make_record(const struct charged_leg *charged)
 void account_close(struct charged_leg *charged)
 {
 	struct account *account = charged->account;
-	struct network_meter *entry, *next;
+	struct network_meter *entry, *kept = NULL;
 
 	if (!account)
 		return;
@@ -514,13 +513,16 @@ void account_close(struct charged_leg *charged)
 		make_record(charged);
 	account->is_recorded = true;
 	account->add_ons = 0;
-	llist_for_each_entry_safe(entry, next, &account->meters, node) {
-		meter_clear(&entry->meter, runtime_now(runtime_of(charged)));
-		if (!entry->network.length)
-			continue;
-		llist_del(&entry->node);
-		free(entry);
+	while ((entry = llist_take_entry(&account->meters, struct network_meter, node))) {
+		if (entry->network.length)
+			free(entry);
+		else
+			kept = entry;
 	}
+	if (!kept)
+		return;
+	meter_clear(&kept->meter, runtime_now(runtime_of(charged)));
+	llist_add(&kept->node, &account->meters);
 }
 
 void account_move(struct charged_leg *from, struct charged_leg *to)
