@@ -85,7 +85,7 @@ void leg_desert(struct leg *leg, uint8_t cause)
 /* An attempt that never left the half has nothing to report, so all that was asked for it passes to the new one. */
 void leg_begin_attempt(struct leg *leg, struct attempt *attempt, enum pic pic)
 {
-	if (leg->port)
+	if (leg->port || attempt_was_placed(&leg->attempt))
 		end(leg, CAUSE_NORMAL_CLEARING, LEG_REPLACED);
 	leg_hang_up(leg, CAUSE_NORMAL_CLEARING);
 	backlog_clear(&leg->backlog);
