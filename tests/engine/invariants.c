@@ -48,7 +48,8 @@ static const char *check_suspension(const struct leg *leg)
 	if (!leg->attempt.suspension.told || !leg->port || !partner || !leg_is_joined(partner) || leg_is_waiting(leg) ||
 	    leg_is_waiting(partner) || !leg_was_answered(partner))
 		return NULL;
-	REQUIRE(partner->attempt.suspension.own);
+	/* A newer half may still be holding the partner's answer. */
+	REQUIRE(partner->attempt.suspension.own || partner->attempt.echo == EV_ANSWER);
 	return NULL;
 }
 

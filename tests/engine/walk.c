@@ -179,6 +179,17 @@ static void signal_party(struct walk *walk, struct terminal *party)
 
 /* The SCF */
 
+/* The check .ci/checks/valid-asn1 reads the walks too, by the tables of each edition. */
+static void check_argument(struct walk *walk, const struct tcap_component *invoke)
+{
+	const struct inap_rules rules = { .edition = EDITION_CS3, .known_extension = INAP_ANY_EXTENSION };
+	uint8_t octets[INAP_MAX_OCTETS];
+	struct ber_writer scratch = BER_WRITER(octets);
+
+	if (inap_normalise(inap_operation(invoke->code)->argument.type, &rules, invoke->parameter, &scratch, NULL))
+		walk->failure = "the SSF sent an argument that breaks the ASN.1";
+}
+
 static void note_components(struct walk *walk, struct octets components)
 {
 	struct tcap_component component;
@@ -188,10 +199,12 @@ static void note_components(struct walk *walk, struct octets components)
 			walk->failure = "the SSF sent a malformed component";
 			return;
 		}
-		if (component.type == TCAP_INVOKE)
+		if (component.type == TCAP_INVOKE) {
 			walk->totals->sent[component.code]++;
-		else if (component.type != TCAP_RESULT && component.invoke_id == (int8_t)walk->last_invoke_id)
+			check_argument(walk, &component);
+		} else if (component.type != TCAP_RESULT && component.invoke_id == (int8_t)walk->last_invoke_id) {
 			walk->refused = true;
+		}
 	}
 }
 
@@ -200,8 +213,12 @@ static bool on_tcap(void *user, UNUSED const struct ssf_peer *to, UNUSED uint32_
 {
 	struct walk *walk = user;
 	struct tcap_message message;
+	char hex[2 * (TCAP_MAX_COMPONENTS + 128) + 1];
 	uint32_t id;
 
+	if (walk->options->verbose)
+		printf("# < %s %s\n", ssf_get(walk->ssf, "edition"),
+		       text_from_octets((struct octets){ octets, length }, hex, sizeof(hex)));
 	if (!tcap_message_read((struct octets){ octets, length }, &message)) {
 		walk->failure = "the SSF sent a malformed message";
 		return true;
@@ -230,6 +247,18 @@ static void forget_ended_dialogues(struct walk *walk)
 	}
 }
 
+/* It offers the context of any edition for a call, whatever the dialogue is for and whether or not it is answered. */
+static struct tcap_dialogue_portion refusal(struct walk *walk)
+{
+	const struct oid *offered = context_to_propose(&walk->ssf->runtime.settings,
+						       random_below(&walk->random, EDITION_COUNT), CONTEXT_CALL);
+
+	return (struct tcap_dialogue_portion){ .pdu = TCAP_AARE,
+					       .refused = true,
+					       .diagnostic = TCAP_DIAGNOSTIC_NOT_SUPPORTED,
+					       .context = OCTETS_OF(*offered) };
+}
+
 static void send_tcap(struct walk *walk, enum tcap_type type, struct scf_dialogue dialogue, struct octets components)
 {
 	static const struct ssf_peer scf = { .point_code = 2 };
@@ -242,6 +271,8 @@ static void send_tcap(struct walk *walk, enum tcap_type type, struct scf_dialogu
 		message.otid = tcap_id_from_number(dialogue.own_id);
 	if (type != TCAP_BEGIN)
 		message.dtid = tcap_id_from_number(dialogue.ssf_id);
+	if (type == TCAP_ABORT && random_chance(&walk->random, 50))
+		message.dialogue = refusal(walk);
 	tcap_message_write(&writer, &message);
 	if (walk->options->verbose)
 		printf("# > %s\n", text_from_octets(ber_written(&writer), hex, sizeof(hex)));
@@ -410,6 +441,11 @@ static void configure(struct walk *walk)
 		{ "no-answer-timer", "5", 20 },
 		{ "suspend-timer", "3", 50 },
 		{ "extension-type", "1", 10 },
+		{ "wait-for-end", "2", 10 },
+		{ "event-names", "of-half", 10 },
+		{ "opaque-call-result", "seconds", 10 },
+		{ "default.category", "10", 10 },
+		{ "bound.CallingPartyNumber", "2..3", 10 },
 		{ "script.0", "wait; play 1; event; wait; event", 100 },
 		{ "script.1", "wait; collect 1 1; event; wait", 100 },
 		{ "assist-prefixes", "5", 20 },
