@@ -133,19 +133,19 @@ bool generic_digits_decode(struct octets octets, char *digits, size_t size)
 }
 
 /* The ITU-T coding standard, with the user as the location. */
-void cause_encode(uint8_t cause, uint8_t octets[2])
+void cause_encode(located_cause cause, uint8_t own_location, uint8_t octets[2])
 {
-	octets[0] = 0x80;
-	octets[1] = 0x80 | cause;
+	octets[0] = 0x80 | cause_location(cause, own_location);
+	octets[1] = 0x80 | cause_value(cause);
 }
 
-uint8_t cause_decode(struct octets octets)
+located_cause cause_decode(struct octets octets)
 {
 	/* Without the extension bit, the first octet is followed by a recommendation. */
 	size_t at = octets.length > 2 && !(octets.data[0] & 0x80) ? 2 : 1;
 	uint8_t cause = at < octets.length ? octets.data[at] & CAUSE_MAX : 0;
 
-	return cause ? cause : CAUSE_NORMAL_UNSPECIFIED;
+	return cause ? cause_at(cause, octets.data[0] & LOCATION_MAX) : CAUSE_NORMAL_UNSPECIFIED;
 }
 
 bool prefixes_match(const char *prefixes, const char *digits)

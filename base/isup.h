@@ -56,9 +56,31 @@ bool generic_number_decode(struct octets octets, struct number *number);
 size_t generic_digits_encode(const char *digits, uint8_t *octets);
 bool generic_digits_decode(struct octets octets, char *digits, size_t size);
 
-void cause_encode(uint8_t cause, uint8_t octets[2]);
-/* A value that is missing or 0 gives CAUSE_NORMAL_UNSPECIFIED. */
-uint8_t cause_decode(struct octets octets);
+/* A cause value, and for one that came from a party or the SCF, Q.850's location. A bare value is a cause of our own.
+ */
+typedef uint16_t located_cause;
+
+#define LOCATION_USER 0
+#define LOCATION_MAX 15
+
+static inline located_cause cause_at(uint8_t value, uint8_t location)
+{
+	return (location + 1) << 8 | value;
+}
+
+static inline uint8_t cause_value(located_cause cause)
+{
+	return cause & CAUSE_MAX;
+}
+
+static inline uint8_t cause_location(located_cause cause, uint8_t own_location)
+{
+	return cause >> 8 ? (cause >> 8) - 1 : own_location;
+}
+
+void cause_encode(located_cause cause, uint8_t own_location, uint8_t octets[2]);
+/* A value that is missing or 0 gives CAUSE_NORMAL_UNSPECIFIED. Diagnostics are dropped. */
+located_cause cause_decode(struct octets octets);
 
 /* Whether the digits start with one of a list of prefixes, in which "any" stands for every number. */
 bool prefixes_match(const char *prefixes, const char *digits);

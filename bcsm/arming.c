@@ -44,6 +44,49 @@ bool leg_feature_counts(const struct leg *leg, bool is_monitoring)
 	return !details || !details->code_count;
 }
 
+static void uncorrelate(struct arming_details *details, dp_set events)
+{
+	for (struct correlation **at = &details->correlations, *entry; (entry = *at);) {
+		if (events & BIT(entry->event)) {
+			*at = entry->next;
+			free(entry);
+		} else {
+			at = &entry->next;
+		}
+	}
+}
+
+void leg_correlate(struct leg *leg, enum dp event, struct octets id)
+{
+	struct arming_details *details = leg->arming.details;
+	struct correlation *entry;
+
+	if (details)
+		uncorrelate(details, BIT(event));
+	if (!details || !id.length || !(entry = runtime_alloc(leg_runtime(leg), sizeof(*entry) + id.length)))
+		return;
+	*entry = (struct correlation){ details->correlations, event, id.length };
+	memcpy(entry->id, id.data, id.length);
+	details->correlations = entry;
+}
+
+struct octets edp_correlation(struct edp edp)
+{
+	const struct arming_details *details = edp.armed_on->arming.details;
+
+	for (const struct correlation *entry = details ? details->correlations : NULL; entry; entry = entry->next) {
+		if (entry->event == edp.name)
+			return (struct octets){ entry->id, entry->length };
+	}
+	return (struct octets){ 0 };
+}
+
+void leg_time_no_answer(struct leg *leg, int32_t ms)
+{
+	leg->arming.no_answer_ms = ms;
+	leg_supervise(leg->is_calling && leg->partner ? leg->partner : leg);
+}
+
 void leg_disarm(struct leg *leg, dp_set set)
 {
 	struct arming *arming = &leg->arming;
@@ -52,10 +95,10 @@ void leg_disarm(struct leg *leg, dp_set set)
 		return;
 	arming->request &= ~set;
 	arming->notification &= ~set;
-	if (arming->no_answer_ms >= 0 && !(leg_armed(leg) & dp_with_twin(DP_O_NO_ANSWER))) {
-		arming->no_answer_ms = -1;
-		leg_supervise(leg);
-	}
+	if (arming->no_answer_ms >= 0 && !(leg_armed(leg) & dp_with_twin(DP_O_NO_ANSWER)))
+		leg_time_no_answer(leg, -1);
+	if (arming->details)
+		uncorrelate(arming->details, ~leg_armed(leg));
 	if (!leg_armed(leg)) {
 		free(arming->details);
 		arming->details = NULL;

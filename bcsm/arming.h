@@ -13,12 +13,19 @@ struct control_code {
 	bool in_any_state; /* not only in Monitoring */
 };
 
+/* The bcsmEventCorrelationID of the request that has armed an event. */
+struct correlation {
+	struct correlation *next;
+	enum dp event;
+	size_t length;
+	uint8_t id[];
+};
+
 /* The rarely used parts. */
 struct arming_details {
 	struct control_code codes[MAX_CONTROL_CODES];
 	size_t code_count; /* 0 lets every feature count */
-	uint8_t correlation_id[130];
-	size_t correlation_length;
+	struct correlation *correlations;
 };
 
 /* Where and how the detection point that a leg has reached is armed. */
@@ -31,6 +38,12 @@ struct edp {
 struct edp leg_find_edp(const struct leg *leg);
 /* Whether the service feature that the leg has met is among those that are armed. */
 bool leg_feature_counts(const struct leg *leg, bool is_monitoring);
+
+/* The event's reports are to have this id, or none if it is empty. An id needs `arming.details`, and memory. */
+void leg_correlate(struct leg *leg, enum dp event, struct octets id);
+struct octets edp_correlation(struct edp edp);
+/* Sets the application timer, or with -1 takes it away. On a calling leg it is for that party's attempts. */
+void leg_time_no_answer(struct leg *leg, int32_t ms);
 
 void leg_disarm(struct leg *leg, dp_set set);
 /* What the leg's meeting its detection point disarms, on both legs of the attempt; or of that, only the requests. */

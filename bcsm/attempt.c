@@ -48,6 +48,8 @@ void attempt_step(struct attempt *attempt, const struct runtime *runtime, enum a
 		stopwatch_run(&attempt->talk, now);
 	else if (event == ATTEMPT_VACATE || event == ATTEMPT_END)
 		stopwatch_pause(&attempt->talk, now);
+	if (event == ATTEMPT_END)
+		attempt->ended_at = now;
 }
 
 void attempt_free(struct attempt *attempt)

@@ -60,10 +60,11 @@ struct attempt {
 	uint64_t placed_at;    /* or NEVER */
 	struct stopwatch talk; /* starts at the answer, and stands still while the attempt is vacant */
 	uint64_t suspended_at;
+	uint64_t ended_at;
 	enum attempt_state state;
 	enum link link;
 	enum bcsm_event echo; /* met here, and then handed to the newer half, from which it comes once more */
-	uint8_t cause;	      /* why it is ending */
+	located_cause cause;  /* why it is ending */
 	uint8_t made_for;     /* the id of the leg for whose party it was made; 0 if the SCF has initiated it */
 	uint8_t routes_tried; /* for the present address, before the present one */
 	bool is_end_reported; /* it only keeps a link, for a party of whose leaving the SCF has been told */

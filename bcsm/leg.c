@@ -48,7 +48,7 @@ void leg_notify(struct leg *leg, enum leg_event event)
 
 /* Its attempt */
 
-static void end(struct leg *leg, uint8_t cause, enum leg_event event)
+static void end(struct leg *leg, located_cause cause, enum leg_event event)
 {
 	if (leg_has_ended(leg))
 		return;
@@ -57,13 +57,13 @@ static void end(struct leg *leg, uint8_t cause, enum leg_event event)
 	leg_notify(leg, event);
 }
 
-void leg_end(struct leg *leg, uint8_t cause)
+void leg_end(struct leg *leg, located_cause cause)
 {
 	end(leg, cause, LEG_ENDED);
 }
 
 /* Nobody is called for a caller who has left: an attempt with no call out waits only to be cleared. */
-void leg_desert(struct leg *leg, uint8_t cause)
+void leg_desert(struct leg *leg, located_cause cause)
 {
 	if (!leg->port) {
 		leg_end(leg, cause);
@@ -137,12 +137,12 @@ void leg_answer(struct leg *leg)
 	leg->half->user->changed(leg->half);
 }
 
-void leg_hang_up(struct leg *leg, uint8_t cause)
+void leg_hang_up(struct leg *leg, located_cause cause)
 {
 	timer_stop(&leg_runtime(leg)->timers, &leg->timer);
 	if (!leg->port)
 		return;
-	LOG_LEG(leg, INFO, "releasing with cause %u", cause);
+	LOG_LEG(leg, INFO, "releasing with cause %u", cause_value(cause));
 	port_release(leg->port, cause);
 	leg->port = NULL;
 }

@@ -95,9 +95,9 @@ void leg_begin_attempt(struct leg *leg, struct attempt *attempt, enum pic pic);
 /* Takes its attempt through a transition, and tells those who follow the leg. */
 void leg_advance(struct leg *leg, enum attempt_event event);
 /* Its attempt is over, unless it is so already: reports on it fall due. */
-void leg_end(struct leg *leg, uint8_t cause);
+void leg_end(struct leg *leg, located_cause cause);
 /* The caller has left. Reports on this leg fall due too, but its party, if it has one, is still there. */
-void leg_desert(struct leg *leg, uint8_t cause);
+void leg_desert(struct leg *leg, located_cause cause);
 
 void leg_take_port(struct leg *leg, struct port *port);
 /* Does nothing if the leg has no port. */
@@ -105,7 +105,7 @@ void leg_send(struct leg *leg, const struct signal *signal);
 /* Sends the answer to a calling party that has not had it. */
 void leg_answer(struct leg *leg);
 /* Releases its party, if that is still there, and keeps the leg. */
-void leg_hang_up(struct leg *leg, uint8_t cause);
+void leg_hang_up(struct leg *leg, located_cause cause);
 /* The leg at the other end of an internal port, or NULL. */
 struct leg *leg_beyond(const struct leg *leg);
 /* The same, if that leg's half is in series with this one. */

@@ -6,7 +6,7 @@
 #include "bcsm/routing.h"
 #include "bcsm/suspension.h"
 
-static enum bcsm_event deny(struct leg *leg, uint8_t cause)
+static enum bcsm_event deny(struct leg *leg, located_cause cause)
 {
 	leg->attempt.cause = cause;
 	return EV_DENIED;
@@ -22,7 +22,7 @@ static enum bcsm_event authorize(struct leg *leg, enum call_param number, const 
 	return is_listed(leg, number, denied) ? deny(leg, CAUSE_CALL_REJECTED) : EV_DONE;
 }
 
-/* Every loop of services passes one of the two points at which an SCF can start an attempt. */
+/* Every loop of services passes one of the points at which an SCF can start an attempt. */
 static bool is_looping(struct leg *leg)
 {
 	if (leg->attempt.history.redirections <= leg_settings(leg)->max_redirections)
@@ -59,6 +59,8 @@ static enum bcsm_event analyse_information(struct leg *leg)
 
 static enum bcsm_event select_route(struct leg *leg)
 {
+	if (is_looping(leg))
+		return EV_ROUTE_FAILURE;
 	if (!is_listed(leg, CALL_CALLED, leg_settings(leg)->unroutable))
 		return EV_DONE;
 	leg->attempt.cause = CAUSE_NO_ROUTE;

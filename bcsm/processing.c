@@ -83,7 +83,7 @@ static enum bcsm_event release_event(struct leg *leg)
 		return release_by_caller(leg);
 	if (BIT(leg->bcsm.pic) & PICS_ANSWERED)
 		return EV_DISCONNECT;
-	event = bcsm_event_of_cause(leg_settings(leg), leg->attempt.cause);
+	event = bcsm_event_of_cause(leg_settings(leg), cause_value(leg->attempt.cause));
 	return event == EV_ROUTE_FAILURE ? routing_try_next(leg) : event;
 }
 
@@ -167,7 +167,7 @@ void leg_process(struct leg *leg, enum bcsm_event event, const char *code)
 }
 
 /* A release does not wait for instructions, unless it would overtake the answer. */
-void leg_party_left(struct leg *leg, uint8_t cause)
+void leg_party_left(struct leg *leg, located_cause cause)
 {
 	leg->attempt.cause = cause;
 	stop_timer(leg);

@@ -13,7 +13,7 @@
  */
 void leg_process(struct leg *leg, enum bcsm_event event, const char *code);
 /* The leg's party has released, or the leg has given it up. */
-void leg_party_left(struct leg *leg, uint8_t cause);
+void leg_party_left(struct leg *leg, located_cause cause);
 /* The caller has dialled on; `leg` is the called leg. */
 void leg_check_address(struct leg *leg);
 /* Goes on from the detection point, or the start of the point in call, at which the leg is waiting. */

@@ -64,7 +64,7 @@ void leg_receive(void *user, const struct signal *signal)
 
 	leg_note_details(leg, signal);
 	if (signal->type == SIGNAL_RELEASE) {
-		LOG_LEG(leg, INFO, "released with cause %u", signal->cause);
+		LOG_LEG(leg, INFO, "released with cause %u", cause_value(signal->cause));
 		leg->port = NULL;
 		leg_party_left(leg, signal->cause);
 		return;

@@ -9,6 +9,15 @@ static uint64_t suspend_ms(const struct leg *leg)
 	return seconds < 0 ? leg_settings(leg)->suspend_timer : seconds * 1000;
 }
 
+/* The SCF may have armed the event, with its timer, on either leg. -1 if there is none. */
+static int32_t application_ms(const struct leg *leg)
+{
+	const struct leg *partner = leg->partner;
+
+	return leg->arming.no_answer_ms < 0 && partner && partner->is_calling ? partner->arming.no_answer_ms
+									      : leg->arming.no_answer_ms;
+}
+
 uint64_t supervision_deadline(const struct leg *leg)
 {
 	const struct attempt *attempt = &leg->attempt;
@@ -17,8 +26,8 @@ uint64_t supervision_deadline(const struct leg *leg)
 	if (leg->is_calling || !leg->port || backlog_holds(&leg->backlog, EV_ANSWER) ||
 	    backlog_holds(&leg->backlog, EV_RESUME))
 		return NEVER;
-	if (attempt->state == ATTEMPT_OFFERED && leg->arming.no_answer_ms >= 0)
-		return attempt->placed_at + leg->arming.no_answer_ms;
+	if (attempt->state == ATTEMPT_OFFERED && application_ms(leg) >= 0)
+		return attempt->placed_at + application_ms(leg);
 	if (attempt->state == ATTEMPT_OFFERED && is_last_half)
 		return attempt->placed_at + leg_settings(leg)->no_answer_timer;
 	if (BIT(leg->bcsm.pic) & PICS_SUSPENDED && is_last_half)
@@ -30,7 +39,7 @@ uint64_t supervision_deadline(const struct leg *leg)
 static bool is_timed_earlier(const struct leg *leg)
 {
 	while ((leg = leg->partner) && leg->is_calling && (leg = leg_beyond(leg)) && !leg_was_answered(leg)) {
-		if (leg->arming.no_answer_ms >= 0 && timer_running(&leg->timer))
+		if (application_ms(leg) >= 0 && timer_running(&leg->timer))
 			return true;
 	}
 	return false;
@@ -48,7 +57,7 @@ static bool is_answered_further_on(const struct leg *leg)
 
 uint64_t supervision_reprieve(const struct leg *leg)
 {
-	if (leg->arming.no_answer_ms < 0)
+	if (application_ms(leg) < 0)
 		return is_timed_earlier(leg) ? leg_settings(leg)->no_answer_timer : 0;
-	return is_answered_further_on(leg) ? leg->arming.no_answer_ms : 0;
+	return is_answered_further_on(leg) ? application_ms(leg) : 0;
 }

@@ -490,7 +490,7 @@ static void make_record(const struct charged_leg *charged)
 		.started = stopwatch_has_started(clock) ? runtime->calendar_offset + (int64_t)clock->started_at : -1,
 		.ended = runtime->calendar_offset + now,
 		.duration_ms = duration,
-		.cause = leg->attempt.cause,
+		.cause = cause_value(leg->attempt.cause),
 		.cost = account->unit == UNIT_CURRENCY ? used : -1,
 		.currency = account->unit == UNIT_CURRENCY ? (int)account->currency : -1,
 		.pulses = account->unit == UNIT_PULSES ? used : -1,

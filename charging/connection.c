@@ -71,7 +71,7 @@ void release_for_exception(struct leg *leg)
 		segment_release(segment, cause);
 		return;
 	}
-	cause_encode(cause, octets);
+	cause_encode(cause, leg_settings(leg)->cause_location, octets);
 	leg_drop(leg, cause);
 	dialogue_invoke(dialogue, OP_entityReleased, &argument);
 	if (!segment_joined_count(segment))

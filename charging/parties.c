@@ -68,7 +68,7 @@ static struct leg *any_ordered_by(const struct leg *party)
 }
 
 /* From a conference only the leg goes, but nobody who was called at its expense stays on, on hold or not. */
-void parties_release(struct leg *supervised, uint8_t cause)
+void parties_release(struct leg *supervised, located_cause cause)
 {
 	struct segment *segment = supervised->segment;
 

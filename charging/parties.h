@@ -6,4 +6,4 @@
 
 void parties_warn(struct leg *supervised, WarningDirection_t direction);
 /* Like any release that the SCF has asked for, it is no event. */
-void parties_release(struct leg *supervised, uint8_t cause);
+void parties_release(struct leg *supervised, located_cause cause);

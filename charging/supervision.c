@@ -35,7 +35,8 @@ struct supervision {
 	WarningDirection_t direction;
 	uint64_t interval_ms;
 	uint64_t report_at;
-	uint8_t release_cause; /* 0 if the call goes on at the limit */
+	located_cause release_cause; /* 0 if the call goes on at the limit */
+	uint8_t named_id;	     /* of the leg that the SCF has named, if the account is its partner's; or 0 */
 	enum supervision_state state;
 	enum result_form form;
 };
@@ -112,11 +113,12 @@ static void put_our_report(const struct supervision *supervision, ReportConditio
 			   struct ber_writer *writer)
 {
 	const struct leg *leg = leg_of(supervision->charged);
+	const uint8_t *party = supervision->named_id ? &supervision->named_id : &leg->id;
 	long after_switch;
 	const Charging_t result = { .present = Charging_PR_report,
 				    .choice.report = { .reportConditionInformation = condition,
 						       .supervisionResult = result_of(supervision, &after_switch),
-						       .partyToCharge = inap_receiving_side(&leg->id) } };
+						       .partyToCharge = inap_receiving_side(party) } };
 
 	inap_encode(&inap_type_Charging, EDITION_CS3, &result, writer);
 }
@@ -148,7 +150,7 @@ static void no_next_limit(struct timer *timer)
 static void reach_limit(struct supervision *supervision)
 {
 	struct leg *leg = leg_of(supervision->charged);
-	uint8_t cause = supervision->release_cause;
+	located_cause cause = supervision->release_cause;
 
 	LOG_LEG(leg, INFO, "the charging limit is reached");
 	report(supervision, cause ? ReportConditionInformation_finalReportCallReleased
@@ -303,7 +305,7 @@ static void read_method(const SupervisionMethod_t *method, uint64_t now, struct 
 	}
 }
 
-static uint8_t cause_of(const Cause_t *cause)
+static located_cause cause_of(const Cause_t *cause)
 {
 	return cause_decode(inap_octets(cause));
 }
@@ -353,6 +355,8 @@ static bool supervise(struct op *op, struct leg *leg, const struct supervision *
 	account_expect_record(charged);
 	charged_leg_note_request(charged, FRESH_SUPERVISION);
 	*supervision = *wanted;
+	if (leg != leg_of(charged) && ((const ApplyChargingArg_t *)op->argument)->partyToCharge)
+		supervision->named_id = leg->id;
 	begin(supervision, charged);
 	return true;
 }

@@ -206,7 +206,7 @@ static void cleared(struct leg *leg)
 	struct segment *segment = leg->segment;
 	struct leg *partner = leg->partner;
 	bool takes_partner = partner && !outlives(partner, leg);
-	uint8_t cause = leg->attempt.cause;
+	located_cause cause = leg->attempt.cause;
 
 	leg_csa(leg)->left_unreported = !leg->bcsm.is_reported && !leg->attempt.is_end_reported;
 	leg_drop(leg, cause);

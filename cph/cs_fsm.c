@@ -77,7 +77,7 @@ static void tssf_expired(struct timer *timer)
 		return;
 	}
 	LOG_SEGMENT(segment, NOTICE, "released, since Tssf has expired");
-	cause_encode(cause, octets);
+	cause_encode(cause, csa_runtime(csa)->settings.cause_location, octets);
 	segment_release(segment, cause);
 	dialogue_invoke(csa_dialogue(csa), OP_entityReleased, &argument);
 }

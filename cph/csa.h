@@ -29,7 +29,7 @@ struct csa {
 	enum trigger_reach reach;
 	enum default_handling handling;
 	uint8_t handling_cause;
-	uint8_t release_cause;
+	located_cause release_cause;
 	uint8_t highest_leg_id; /* that has been used */
 	uint8_t depth;		/* how many older halves it has been put in series with */
 	bool left_unreported;	/* the SCF does not know that the last party to leave has done so */

@@ -23,15 +23,17 @@ struct report {
 
 static EventSpecificInformationBCSM_t *specific_information(const struct leg *leg, enum dp dp, struct report *report)
 {
+	/* connectTime runs from the answer of the called side (the comment on EventSpecificInformationBCSM). */
+	const struct leg *answerer = leg->is_calling && leg->partner ? leg->partner : leg;
 	OCTET_STRING_t called = inap_string(call_info_get(&leg->attempt.info, CALL_CALLED));
-	Integer4_t *time = leg_was_answered(leg) ? &report->connect_time : NULL;
+	Integer4_t *time = leg_was_answered(answerer) ? &report->connect_time : NULL;
 	const char *code = backlog_feature_code(&leg->backlog);
 	MidCallInfo_t *mid_call = code ? &report->mid_call : NULL;
-	uint64_t tenths = stopwatch_read(&leg->attempt.talk, runtime_now(leg_runtime(leg))) / 100;
+	uint64_t tenths = stopwatch_read(&answerer->attempt.talk, runtime_now(leg_runtime(leg))) / 100;
 	Cause_t *cause = &report->cause;
 
 	report->connect_time = tenths < INT32_MAX ? tenths : INT32_MAX;
-	cause_encode(leg->attempt.cause, report->cause_octets);
+	cause_encode(leg->attempt.cause, leg_settings(leg)->cause_location, report->cause_octets);
 	*cause = inap_string((struct octets){ report->cause_octets, sizeof(report->cause_octets) });
 	if (mid_call)
 		mid_call->iNServiceControlCode =
@@ -80,12 +82,11 @@ static enum dp name_to_report(const struct leg *leg, enum dp armed)
 
 static void send_report(const struct leg *leg, struct edp edp)
 {
-	const struct arming_details *details = edp.armed_on->arming.details;
 	const struct leg *partner = leg->partner;
 	const struct leg *party = dps[edp.name].party == PARTY_CALLING && !leg->is_calling && partner ? partner : leg;
 	LegID_t leg_id = inap_receiving_side(&party->id);
 	MiscCallInfo_t kind = { .messageType = edp.is_request ? MessageType_request : MessageType_notification };
-	CorrelationID_t correlation_id;
+	CorrelationID_t correlation_id = inap_string(edp_correlation(edp));
 	struct report report = { 0 };
 	struct supplies supplies;
 	enum dp name = name_to_report(leg, edp.name);
@@ -96,10 +97,8 @@ static void send_report(const struct leg *leg, struct edp edp)
 	/* The specific information of an originating answer is all the switch's. */
 	if (name != DP_O_ANSWER)
 		argument.eventSpecificInformationBCSM = specific_information(leg, name, &report);
-	if (details && details->correlation_length) {
-		correlation_id = inap_string((struct octets){ details->correlation_id, details->correlation_length });
+	if (correlation_id.size)
 		argument.bcsmEventCorrelationID = &correlation_id;
-	}
 	dialogue_invoke(leg_dialogue(leg), OP_eventReportBCSM, &argument);
 }
 

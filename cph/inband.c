@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/calendar.h"
 #include "base/outbox.h"
 #include "base/text.h"
 
@@ -92,6 +93,53 @@ static const long *element_of(const MessageID_t *message, int index)
 	default:
 		return NULL;
 	}
+}
+
+static bool is_decimal(struct octets bcd)
+{
+	for (size_t i = 0; i < bcd.length; i++) {
+		if ((bcd.data[i] & 0x0f) > 9 || bcd.data[i] >> 4 > 9)
+			return false;
+	}
+	return true;
+}
+
+/* A time or a date is tried as that part of a DateAndTime, which is coded in the same way. 24:00 passes as 00:00. */
+static bool part_is_possible(const VariablePart_t *part)
+{
+	uint8_t moment[DATE_AND_TIME_OCTETS] = { 0x00, 0x10, 0x10 };
+	char digits[MAX_DIGITS + 1];
+	int64_t ms;
+
+	switch (part->present) {
+	case VariablePart_PR_number:
+		return generic_digits_decode(inap_octets(&part->choice.number), digits, sizeof(digits));
+	case VariablePart_PR_price:
+		return is_decimal(inap_octets(&part->choice.price));
+	case VariablePart_PR_time:
+		if (part->choice.time.buf[0] != 0x42 || part->choice.time.buf[1])
+			memcpy(moment + 3, part->choice.time.buf, 2);
+		break;
+	case VariablePart_PR_date:
+		memcpy(moment, part->choice.date.buf, 3);
+		break;
+	default:
+		break;
+	}
+	return date_and_time_decode((struct octets){ moment, sizeof(moment) }, &ms);
+}
+
+bool announcement_is_possible(const InformationToSend_t *information)
+{
+	const MessageID_t *message = &information->choice.inbandInfo.messageID;
+
+	if (information->present != InformationToSend_PR_inbandInfo || message->present != MessageID_PR_variableMessage)
+		return true;
+	for (int i = 0; i < message->choice.variableMessage.variableParts.list.count; i++) {
+		if (!part_is_possible(message->choice.variableMessage.variableParts.list.array[i]))
+			return false;
+	}
+	return true;
 }
 
 bool announcement_length_from_text(const char *text, int64_t *ms)

@@ -25,6 +25,8 @@ static inline InformationToSend_t information_of_message(long id)
 								       .choice.elementaryMessageID = id } };
 }
 
+/* Whether each of its variable parts is a number, time, date or price that there can be. */
+bool announcement_is_possible(const InformationToSend_t *information);
 /* Whether the catalogue has each of its messages. */
 bool announcement_known(const struct settings *settings, const InformationToSend_t *information);
 /* For free(); NULL without memory. A message that is not known takes no time. */

@@ -23,7 +23,7 @@ void initial_dp_describe(struct initial_dp *idp, const struct leg *leg, const st
 	argument->iPSSPCapabilities = string(idp, OCTETS_OF(settings->ip_ssp_capabilities));
 	argument->iPAvailable = string(idp, OCTETS_OF(settings->ip_available));
 	if (dp_ends_leg(leg->bcsm.dp)) {
-		cause_encode(leg->attempt.cause, idp->cause);
+		cause_encode(leg->attempt.cause, leg_settings(leg)->cause_location, idp->cause);
 		argument->cause = string(idp, (struct octets){ idp->cause, sizeof(idp->cause) });
 	}
 }

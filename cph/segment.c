@@ -80,7 +80,7 @@ void segment_add_leg(struct segment *segment, struct leg *leg)
 		leg_notify(leg, LEG_MOVED);
 }
 
-void leg_drop(struct leg *leg, uint8_t cause)
+void leg_drop(struct leg *leg, located_cause cause)
 {
 	struct csa *csa = leg_csa(leg);
 
@@ -101,13 +101,13 @@ void leg_drop(struct leg *leg, uint8_t cause)
 	llist_add(&leg->node, &csa->cph->dropped);
 }
 
-void segment_release(struct segment *segment, uint8_t cause)
+void segment_release(struct segment *segment, located_cause cause)
 {
 	while (!llist_empty(&segment->legs))
 		leg_drop(llist_first_entry(&segment->legs, struct leg, node), cause);
 }
 
-void csa_release(struct csa *csa, uint8_t cause)
+void csa_release(struct csa *csa, located_cause cause)
 {
 	while (!llist_empty(&csa->segments))
 		segment_release(llist_first_entry(&csa->segments, struct segment, node), cause);

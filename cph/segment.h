@@ -7,7 +7,7 @@
 /* It starts as a future leg. */
 struct leg *leg_new(struct csa *csa, uint8_t id);
 /* Releases its party, if that is still there, and drops the leg. No detection point is met, and no other leg goes. */
-void leg_drop(struct leg *leg, uint8_t cause);
+void leg_drop(struct leg *leg, located_cause cause);
 
 /* A segment lasts until its last leg leaves, so it must be given one. */
 struct segment *segment_new(struct csa *csa, uint8_t id);
@@ -20,5 +20,5 @@ size_t segment_joined_count(const struct segment *segment);
 /* Its leg, if it has only one. */
 struct leg *segment_lone_leg(const struct segment *segment);
 
-void segment_release(struct segment *segment, uint8_t cause);
-void csa_release(struct csa *csa, uint8_t cause);
+void segment_release(struct segment *segment, located_cause cause);
+void csa_release(struct csa *csa, located_cause cause);

@@ -57,7 +57,7 @@ static bool is_for_newer_half(const struct leg *leg)
 /* A failure is final unless an older service has given another address, and none is tried again in a loop. */
 static bool is_failure_to_pass_on(const struct leg *leg)
 {
-	if (dps[leg->bcsm.dp].stage == STAGE_FAILED && leg->attempt.cause == CAUSE_ROUTING_ERROR)
+	if (dps[leg->bcsm.dp].stage == STAGE_FAILED && cause_value(leg->attempt.cause) == CAUSE_ROUTING_ERROR)
 		return true;
 	if (leg->bcsm.event != EV_ROUTE_FAILURE || leg->half->side != HALF_O)
 		return false;

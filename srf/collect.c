@@ -26,6 +26,7 @@ struct collection {
 	uint64_t first_digit_ms, inter_digit_ms;
 	long error_treatment;
 	bool interruptible, voice, voice_back, detects_modem;
+	bool disconnects_after_bad_reply;
 
 	int64_t attempts_left;
 	bool started;		 /* until then, the reply holds only the last keys */
@@ -38,7 +39,7 @@ static struct collection *collection_of(struct interaction *interaction)
 	return container_of(interaction, struct collection, interaction);
 }
 
-static void start(struct interaction *interaction)
+static void ask(struct interaction *interaction, const struct announcement *prompt)
 {
 	static const char *const inputs[] = { [WANT_TEXT] = "text", [WANT_MODEM_TONE] = "modem" };
 	struct collection *collection = collection_of(interaction);
@@ -58,7 +59,12 @@ static void start(struct interaction *interaction)
 	collection->reply[0] = '\0';
 	collection->started = !collection->start.keys[0];
 	collection->awaits_first_digit = false;
-	interaction_prompt(interaction, keys);
+	interaction_play(interaction, prompt, keys);
+}
+
+static void start(struct interaction *interaction)
+{
+	ask(interaction, interaction->prompt);
 }
 
 /* The ends of an attempt */
@@ -76,16 +82,14 @@ static void report_modem(struct collection *collection, bool detected)
 }
 
 /* Without the memory for it, the prompt does instead. */
-static void prompt_with_help(struct interaction *interaction)
+static void ask_with_help(struct interaction *interaction)
 {
 	struct runtime *runtime = connection_runtime(interaction->connection);
-	const InformationToSend_t help = information_of_message(runtime->settings.help_announcement);
-	struct announcement *announcement = announcement_new(runtime, &help);
+	const InformationToSend_t information = information_of_message(runtime->settings.help_announcement);
+	struct announcement *help = announcement_new(runtime, &information);
 
-	if (!announcement)
-		return;
-	free(interaction->prompt);
-	interaction->prompt = announcement;
+	ask(interaction, help ? help : interaction->prompt);
+	free(help);
 }
 
 static void attempt_failed(struct collection *collection, const char *reason)
@@ -95,12 +99,14 @@ static void attempt_failed(struct collection *collection, const char *reason)
 	LOG_CONNECTION(interaction->connection, INFO, "no valid reply: %s", reason);
 	if (collection->error_treatment == ErrorTreatment_reportErrorToScf || !--collection->attempts_left) {
 		interaction_error(interaction, ERR_improperCallerResponse, reason);
+		interaction->disconnects &= collection->disconnects_after_bad_reply; /* 10.1.4.2 */
 		interaction_finish(interaction);
 		return;
 	}
 	if (collection->error_treatment == ErrorTreatment_help)
-		prompt_with_help(interaction);
-	start(interaction);
+		ask_with_help(interaction);
+	else
+		start(interaction);
 }
 
 static size_t valid_digits(const struct collection *collection)
@@ -285,6 +291,7 @@ bool serve_prompt_and_collect(struct op *op)
 	if (!collection)
 		return false;
 	collection->interaction.leg_id = party->id;
+	collection->disconnects_after_bad_reply = dialogue_rules(op->dialogue)->disconnects_after_bad_reply;
 	if (info->present == CollectedInfo_PR_collectedDigits) {
 		configure(collection, &info->choice.collectedDigits);
 	} else {

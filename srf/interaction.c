@@ -44,7 +44,9 @@ void *op_interaction(struct op *op, struct connection *connection, const struct 
 {
 	struct interaction *interaction = NULL;
 
-	if (prompt && !announcement_known(&op->cph->runtime->settings, prompt))
+	if (prompt && !announcement_is_possible(prompt))
+		op_refuse(op, ERR_unexpectedDataValue, "a variable part is impossible"); /* TS 29.078, 10.1.13.1 */
+	else if (prompt && !announcement_known(&op->cph->runtime->settings, prompt))
 		op_refuse(op, ERR_unavailableResource, "a message is not in the announcement catalogue");
 	else if (llist_count(&connection->interactions) >= MAX_INTERACTIONS)
 		op_refuse(op, ERR_unavailableResource, "%d operations are queued already", MAX_INTERACTIONS);
@@ -231,10 +233,10 @@ static void played(struct timer *timer)
 	interaction->kind->played(interaction);
 }
 
-void interaction_prompt(struct interaction *interaction, const struct ssf_param *keys)
+void interaction_play(struct interaction *interaction, const struct announcement *prompt, const struct ssf_param *keys)
 {
 	const struct connection *connection = interaction->connection;
-	uint64_t ms = interaction->prompt ? interaction->prompt->ms : 0;
+	uint64_t ms = prompt ? prompt->ms : 0;
 	struct ssf_param params[SSF_MAX_PARAMS];
 	struct call_keys passed;
 	size_t count = 0;
@@ -251,8 +253,7 @@ void interaction_prompt(struct interaction *interaction, const struct ssf_param 
 	for (size_t i = 0; i < passed.count; i++)
 		params[count++] = passed.params[i];
 	connection_send(connection, interaction->leg_id,
-			&(struct signal){ .type = SIGNAL_INBAND, .keys = { NULL, params, count } },
-			interaction->prompt);
+			&(struct signal){ .type = SIGNAL_INBAND, .keys = { NULL, params, count } }, prompt);
 
 	interaction->playing = true;
 	if (!ms)

@@ -15,7 +15,7 @@ struct interaction;
 
 struct interaction_kind {
 	enum opcode operation;
-	/* It has its turn, and must call interaction_prompt(). */
+	/* It has its turn, and must call interaction_play(). */
 	void (*start)(struct interaction *interaction);
 	/* The prompt has been played to its end, or there is none. */
 	void (*played)(struct interaction *interaction);
@@ -46,8 +46,8 @@ void *op_interaction(struct op *op, struct connection *connection, const struct 
 		     const InformationToSend_t *prompt, const BOOLEAN_t *disconnect_forbidden);
 void interaction_queue(struct interaction *interaction);
 
-/* Tells the party what is wanted of it, in keys that end with a NULL one, and plays the prompt. */
-void interaction_prompt(struct interaction *interaction, const struct ssf_param *keys);
+/* Tells the party what is wanted of it, in keys that end with a NULL one, and plays the prompt, if there is one. */
+void interaction_play(struct interaction *interaction, const struct announcement *prompt, const struct ssf_param *keys);
 void interaction_send(const struct interaction *interaction, const struct signal *signal);
 /* Cuts the prompt short, if it is playing. */
 void interaction_interrupt(struct interaction *interaction);

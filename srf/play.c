@@ -10,7 +10,8 @@ struct play {
 
 static void start(struct interaction *interaction)
 {
-	interaction_prompt(interaction, (const struct ssf_param[]){ { "event", "announcement" }, { 0 } });
+	interaction_play(interaction, interaction->prompt,
+			 (const struct ssf_param[]){ { "event", "announcement" }, { 0 } });
 }
 
 static void played(struct interaction *interaction)

@@ -47,7 +47,7 @@ static void start(struct interaction *interaction)
 		{ 0 },
 	};
 
-	interaction_prompt(interaction, keys);
+	interaction_play(interaction, interaction->prompt, keys);
 }
 
 /* A second that has begun counts. */

@@ -26,14 +26,14 @@ void treatment_describe(const struct treatment *treatment, char *text, size_t si
 	if (treatment->continues)
 		text_append(text, size, "continue");
 	else
-		text_append(text, size, "release with cause %u", treatment->cause);
+		text_append(text, size, "release with cause %u", cause_value(treatment->cause));
 }
 
 /* On a leg that waits at its trigger while the caller listens. */
 struct playing {
 	struct attachment attachment;
 	struct timer timer;
-	uint8_t cause;
+	located_cause cause;
 	bool continues;
 	bool is_cut_short;
 };

@@ -6,7 +6,7 @@
 
 struct treatment {
 	struct announcement *announcement; /* played to the caller first; or NULL */
-	uint8_t cause;
+	located_cause cause;
 	bool continues; /* the call is not released, but goes on as if it had met no trigger */
 };
 

@@ -207,9 +207,9 @@ static void read_fault_handling(const DefaultFaultHandling_t *handling, struct s
 
 	trigger->handling = handling->action == FaultAction_releaseCall ? SSF_TRIGGER_RELEASE : SSF_TRIGGER_CONTINUE;
 	if (treatment && treatment->present == GapTreatment_PR_releaseCause)
-		trigger->cause = cause_decode(inap_octets(&treatment->choice.releaseCause));
+		trigger->cause = cause_value(cause_decode(inap_octets(&treatment->choice.releaseCause)));
 	else if (treatment && treatment->present == GapTreatment_PR_both)
-		trigger->cause = cause_decode(inap_octets(&treatment->choice.both.releaseCause));
+		trigger->cause = cause_value(cause_decode(inap_octets(&treatment->choice.both.releaseCause)));
 }
 
 static bool send_creation(struct op *op, long status, int32_t id, int32_t service_key)
@@ -412,6 +412,22 @@ static bool manage_trigger_data(struct op *op)
 
 /* SetServiceProfile */
 
+/* The operation is for the profile of a party in the call (its comment in Q.1238.2). */
+static bool is_for_a_party(const struct csa *csa, const struct trigger_entry *entry)
+{
+	const struct segment *segment;
+	const struct leg *leg;
+
+	for_each_segment(segment, csa) {
+		for_each_leg(leg, segment) {
+			if (!strcmp(entry->digits, call_info_number(&leg->attempt.info, CALL_CALLING).digits) ||
+			    !strcmp(entry->digits, attempt_called(&leg->attempt).digits))
+				return true;
+		}
+	}
+	return false;
+}
+
 static bool set_profiles(struct op *op, const INprofiles_t *profiles)
 {
 	struct selection selection = { 0 };
@@ -427,6 +443,9 @@ static bool set_profiles(struct op *op, const INprofiles_t *profiles)
 
 			if (!item->entry)
 				return op_refuse(op, ERR_unexpectedDataValue, "there is no trigger %ld", item->id);
+			if (!is_for_a_party(op->csa, item->entry))
+				return op_refuse(op, ERR_unexpectedDataValue, "trigger %ld is of no party in the call",
+						 item->id);
 			if (!set_active(op, item->entry, profile->actionOnProfile == ActionOnProfile_activate))
 				return false;
 		}

@@ -1,15 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* RequestReportBCSMEvent: arming and disarming event detection points. */
-#include <string.h>
-
 #include "bcsm/arming.h"
-#include "bcsm/processing.h"
 #include "cph/cs_fsm.h"
 #include "cph/operations/handlers.h"
 
 static bool is(const BCSMEvent_t *event, enum dp dp)
 {
 	return dp_with_twin(dp) & BIT(event->eventTypeBCSM);
+}
+
+/* The first detection point of each BCSM, by the comment on EventTypeBCSM in each edition. */
+static bool is_only_for_triggers(const struct op *op, const BCSMEvent_t *event)
+{
+	if (op->dialogue->edition == EDITION_CS1)
+		return is(event, DP_ORIG_ATTEMPT_AUTHORIZED) || is(event, DP_TERM_ATTEMPT_AUTHORIZED);
+	return is(event, DP_ORIG_ATTEMPT) || is(event, DP_TERM_ATTEMPT);
 }
 
 static bool criteria_fit(const BCSMEvent_t *event)
@@ -70,11 +75,8 @@ static struct leg *check_event(struct op *op, const BCSMEvent_t *event)
 	if (!leg)
 		return NULL;
 
-	/*
-	 * The first two are by the comment on EventTypeBCSM. A terminating half takes the originating events too, since
-	 * a leg that it forwards has an O-BCSM.
-	 */
-	if (is(event, DP_ORIG_ATTEMPT) || is(event, DP_TERM_ATTEMPT))
+	/* A terminating half takes the originating events too, since a leg that it forwards has an O-BCSM. */
+	if (is_only_for_triggers(op, event))
 		op_refuse(op, ERR_unexpectedDataValue, "%s can only be a trigger", name);
 	else if (dp->half == HALF_T && op->csa->half.side == HALF_O && pic_half(leg->bcsm.pic) == HALF_O)
 		op_refuse(op, ERR_unexpectedDataValue, "%s is not an event of an originating call", name);
@@ -122,10 +124,8 @@ static void arm(struct leg *leg, const BCSMEvent_t *event, struct octets correla
 	arming->request = (arming->request & ~point) | (event->monitorMode == MonitorMode_interrupted ? point : 0);
 	arming->notification = (arming->notification & ~point) | (armed ? point & ~arming->request : 0);
 
-	if (is(event, DP_O_NO_ANSWER)) {
-		arming->no_answer_ms = armed && criteria ? criteria->choice.applicationTimer * 1000 : -1;
-		leg_supervise(leg);
-	}
+	if (is(event, DP_O_NO_ANSWER))
+		leg_time_no_answer(leg, armed && criteria ? criteria->choice.applicationTimer * 1000 : -1);
 	if (is(event, DP_COLLECTED_INFO) && (criteria || dialling->state != DIALLING_OPEN))
 		dialling->wanted = armed ? digits_wanted(leg, criteria) : 0;
 	if (is(event, DP_O_MID_CALL) && arming->details) {
@@ -133,10 +133,7 @@ static void arm(struct leg *leg, const BCSMEvent_t *event, struct octets correla
 		if (criteria)
 			read_control_codes(control_info_of(event), arming->details);
 	}
-	if (correlation_id.data && arming->details) {
-		memcpy(arming->details->correlation_id, correlation_id.data, correlation_id.length);
-		arming->details->correlation_length = correlation_id.length;
-	}
+	leg_correlate(leg, event->eventTypeBCSM, armed ? correlation_id : (struct octets){ 0 });
 	if (leg->segment)
 		segment_heard_from_scf(leg->segment);
 }

@@ -15,6 +15,7 @@ bool op_create_csa(struct op *op)
 	op->csa = csa_new(op->cph, NULL, HALF_O);
 	if (!op->csa)
 		return op_refuse_with(op, ERR_taskRefused, &congestion, "no further call can be made");
+	op->csa->handling = HANDLING_RELEASE; /* TS 29.078, 10.2.1.2 */
 	csa_relate(op->csa, op->dialogue);
 	return true;
 }

@@ -87,11 +87,14 @@ static bool plan_connect(struct op *op, const struct leg *origin, struct attempt
 /* A leg that the SCF creates has an O-BCSM, also in a terminating half, where it is a forwarded call. */
 static void start_attempt(struct leg *leg, struct segment *segment, struct attempt *attempt)
 {
+	/* With its routes given, there is nothing to analyse (the comment on connect). */
+	bool is_routed = call_info_get(&attempt->info, CALL_ROUTE).data;
+
 	if (leg->segment != segment)
 		segment_add_leg(segment, leg);
 	leg->is_controlling = false;
 	leg->stands_alone = !attempt->made_for;
-	leg_begin_attempt(leg, attempt, PIC_ANALYSE_INFORMATION);
+	leg_begin_attempt(leg, attempt, is_routed ? PIC_SELECT_ROUTE : PIC_ANALYSE_INFORMATION);
 }
 
 /* The future leg with this id, or a new one; NULL after refusing. */
@@ -164,7 +167,8 @@ bool serve_connect(struct op *op)
 	if (!segment || !may_connect(op, segment, parties) || !op_has_room(op, op->csa, 0, !parties.attempt))
 		return false;
 	leg = parties.attempt && parties.attempt->id == id ? parties.attempt : leg_to_create(op, id);
-	if (!leg || !plan_connect(op, parties.joined ? parties.joined : parties.attempt, &attempt)) {
+	if (!leg || !plan_connect(op, parties.joined ? parties.joined : parties.attempt, &attempt) ||
+	    !(op_keep_parameters(op, parties.joined) || op_out_of_memory(op))) {
 		attempt_free(&attempt);
 		return false;
 	}
@@ -289,9 +293,12 @@ static void fail_leg(struct leg *leg)
 								 .cause = &cause } };
 
 	LOG_LEG(leg, NOTICE, "released: no facility can be selected in %s", pic_name(leg->bcsm.pic));
-	cause_encode(CAUSE_NORMAL_UNSPECIFIED, octets);
+	cause_encode(CAUSE_NORMAL_UNSPECIFIED, leg_settings(leg)->cause_location, octets);
 	leg_drop(leg, CAUSE_NORMAL_UNSPECIFIED);
-	dialogue_invoke(leg_dialogue(leg), OP_entityReleased, &argument);
+	if (csa_segment_count(leg_csa(leg)))
+		dialogue_invoke(leg_dialogue(leg), OP_entityReleased, &argument);
+	else
+		dialogue_abort(leg_dialogue(leg), "its last leg has failed"); /* TS 29.078, 11.16.1 */
 }
 
 /* The test purposes call the leg field legID. ITU-T's argument has only legToBeCreated, so we take that for it. */

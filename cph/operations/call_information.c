@@ -34,41 +34,45 @@ static long at_most(uint64_t value, long limit)
 	((RequestedInformationValue_t){ .present = RequestedInformationValue_PR_##name, .choice.name = (value) })
 
 /* The times are those of TS 29.078, 11.7.1.1. A calling party makes no attempt. */
-static uint64_t attempt_ms(const struct request *request, uint64_t now)
+static uint64_t attempt_ms(const struct request *request, uint64_t end)
 {
 	const struct leg *leg = request->attachment.leg;
-	uint64_t end = leg_was_answered(leg) ? leg->attempt.talk.started_at : now;
 
+	if (leg_was_answered(leg))
+		end = leg->attempt.talk.started_at;
 	return !leg->is_calling && request->placed_at < end ? end - request->placed_at : 0;
 }
 
 /* A calling party is connected from the InitialDP on. */
-static uint64_t connected_ms(const struct leg *leg, uint64_t now)
+static uint64_t connected_ms(const struct leg *leg, uint64_t end)
 {
-	return leg->is_calling ? now - leg_csa(leg)->related_at : stopwatch_read(&leg->attempt.talk, now);
+	uint64_t start = leg_csa(leg)->related_at;
+
+	return !leg->is_calling ? stopwatch_read(&leg->attempt.talk, end) : end > start ? end - start : 0;
 }
 
 static RequestedInformationValue_t value_of(const struct request *request, long type, uint8_t octets[MAX_NUMBER_OCTETS])
 {
 	const struct leg *leg = request->attachment.leg;
 	const struct runtime *runtime = leg_runtime(leg);
-	uint64_t now = runtime_now(runtime);
+	uint64_t end = leg_has_ended(leg) ? leg->attempt.ended_at : runtime_now(runtime);
 	struct number called;
 
 	switch (type) {
 	case RequestedInformationType_callAttemptElapsedTime:
-		return VALUE(callAttemptElapsedTimeValue, at_most(attempt_ms(request, now) / 1000, UINT8_MAX));
+		return VALUE(callAttemptElapsedTimeValue, at_most(attempt_ms(request, end) / 1000, UINT8_MAX));
 	case RequestedInformationType_callConnectedElapsedTime:
-		return VALUE(callConnectedElapsedTimeValue, at_most(connected_ms(leg, now) / 100, INT32_MAX));
+		return VALUE(callConnectedElapsedTimeValue, at_most(connected_ms(leg, end) / 100, INT32_MAX));
 	case RequestedInformationType_callStopTime:
-		date_and_time_encode(runtime_local_time(runtime), octets);
+		date_and_time_encode(runtime_local_time(runtime) - (int64_t)(runtime_now(runtime) - end), octets);
 		return VALUE(callStopTimeValue, inap_string((struct octets){ octets, DATE_AND_TIME_OCTETS }));
 	case RequestedInformationType_calledAddress:
 		called = attempt_called(&leg->attempt);
+		called.indicators &= INDICATORS_PLAN; /* the other bits mean other things in a generic number */
 		return VALUE(calledAddressValue,
 			     inap_string((struct octets){ octets, generic_number_encode(0, &called, octets) }));
 	default:
-		cause_encode(leg->attempt.cause, octets);
+		cause_encode(leg->attempt.cause, leg_settings(leg)->cause_location, octets);
 		return VALUE(releaseCauseValue, inap_string((struct octets){ octets, 2 }));
 	}
 }
@@ -141,6 +145,12 @@ static const struct attachment_ops request_ops = {
 	.notify = notify, .needs = needs, .cancel = cancel, .retire = retire
 };
 
+static void add_type(struct request *request, uint8_t type)
+{
+	if (!memchr(request->types, type, request->count))
+		request->types[request->count++] = type;
+}
+
 bool serve_call_information_request(struct op *op)
 {
 	const CallInformationRequestArg_t *arg = op->argument;
@@ -163,13 +173,16 @@ bool serve_call_information_request(struct op *op)
 	request->invoke_id = op->invoke_id;
 	request->is_fresh = true;
 	request->placed_at = leg_has_ended(leg) ? NEVER : leg->attempt.placed_at;
-	for (; request->count < types->list.count; request->count++)
-		request->types[request->count] = *types->list.array[request->count];
+	for (int i = 0; i < types->list.count; i++)
+		add_type(request, *types->list.array[i]);
 	request->correlation_length = correlation_id.length;
 	if (correlation_id.length)
 		memcpy(request->correlation_id, correlation_id.data, correlation_id.length);
 
+	/* One report has all that was asked for the leg (11.6.2.1). */
 	earlier = leg_attachment(leg, &request_ops);
+	for (size_t i = 0; earlier && i < request_of(earlier)->count; i++)
+		add_type(request, request_of(earlier)->types[i]);
 	if (earlier)
 		forget(earlier);
 	leg_attach(leg, &request->attachment, &request_ops);

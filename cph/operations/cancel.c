@@ -2,6 +2,7 @@
 /* Cancel: of one operation, or of all that the SCF has asked for. */
 #include "bcsm/arming.h"
 #include "cph/operations/handlers.h"
+#include "cph/relationship.h"
 
 static void cancel_requests(struct leg *leg)
 {
@@ -16,6 +17,18 @@ static bool cancel_failed(struct op *op, long problem, int invoke_id, const char
 	return op_refuse_with(op, ERR_cancelFailed, &parameter, reason);
 }
 
+/* From Monitoring, allRequests leads to Idle (TS 29.078, 11.8.3.1), however many segments there are. */
+static bool is_only_monitored(const struct csa *csa)
+{
+	const struct segment *segment;
+
+	for_each_segment(segment, csa) {
+		if (segment->state != CS_MONITORING)
+			return false;
+	}
+	return csa_segment_count(csa) > 1;
+}
+
 static bool cancel_all(struct op *op)
 {
 	struct dialogue_user *user, *next;
@@ -28,6 +41,8 @@ static bool cancel_all(struct op *op)
 		if (user->ops->cancel)
 			user->ops->cancel(user);
 	}
+	if (op->csa && is_only_monitored(op->csa))
+		csa_unrelate(op->csa);
 	return true;
 }
 

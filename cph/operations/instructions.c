@@ -82,7 +82,7 @@ bool serve_continue_with_argument(struct op *op)
 
 /* Releasing. What the SCF does itself is not reported to it as an event, but for the case of release_named(). */
 
-static uint8_t release_cause(const Cause_t *cause)
+static located_cause release_cause(const Cause_t *cause)
 {
 	return cause ? cause_decode(inap_octets(cause)) : CAUSE_NORMAL_UNSPECIFIED;
 }
@@ -113,7 +113,7 @@ static bool release_all(struct op *op, const AllCallSegments_t *all)
  * serves. If that party's disconnect is armed as a request, it is met, and the other parties go when the SCF continues
  * (IN3_A_CPH_RC_BV_03).
  */
-static void release_named(struct segment *segment, uint8_t cause)
+static void release_named(struct segment *segment, located_cause cause)
 {
 	struct leg *leg;
 

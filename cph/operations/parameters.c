@@ -109,6 +109,16 @@ bool op_take_parameters(const struct op *op, struct call_info *info)
 	return good;
 }
 
+bool op_keep_parameters(const struct op *op, struct leg *party)
+{
+	if (!party || !party->is_calling || party->half->side != HALF_O)
+		return true;
+	if (!op_take_parameters(op, &party->attempt.info))
+		return false;
+	call_info_leave_destination(&party->attempt.info);
+	return true;
+}
+
 bool leg_take_backward(struct leg *leg, const struct call_info *given)
 {
 	struct call_info backward = { 0 };
@@ -182,6 +192,8 @@ bool op_change_parameters(const struct op *op, const struct segment *segment, co
 	for_each_leg(leg, segment)
 		good = good &&
 		       (!(given.length || hides_name) || change_attempt(leg, &given, hides_name, &is_yet_to_call));
+	for_each_leg(leg, segment)
+		good = good && (!is_yet_to_call || op_keep_parameters(op, leg));
 	if (good)
 		segment_keep_restriction(segment, &given);
 	if (good && given.length && !is_yet_to_call)

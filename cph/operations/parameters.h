@@ -6,6 +6,8 @@
 
 /* Those that the argument has replace those in `info`. Destinations are left to the handler. */
 bool op_take_parameters(const struct op *op, struct call_info *info);
+/* For the caller of an originating half, they also hold in later attempts (TS 29.078, 11.9.1). `party` may be NULL. */
+bool op_keep_parameters(const struct op *op, struct leg *party);
 /* For an attempt that the SCF initiates: a caller's number that is restricted in this call stays so. */
 bool inherit_restriction(struct call_info *info, const struct csa *csa);
 /* If `info` restricts the calling number, that holds for all that is done for the segment's parties from now on. */

@@ -116,7 +116,7 @@ bool serve_disconnect_leg(struct op *op)
 {
 	const DisconnectLegArg_t *arg = op->argument;
 	struct leg *leg = op_leg(op, inap_leg_id(&arg->legToBeReleased, 0));
-	uint8_t cause = arg->releaseCause ? cause_decode(inap_octets(arg->releaseCause)) : CAUSE_NORMAL_CLEARING;
+	located_cause cause = arg->releaseCause ? cause_decode(inap_octets(arg->releaseCause)) : CAUSE_NORMAL_CLEARING;
 	struct segment *segment;
 
 	if (!leg || (leg_is_pending(leg) && !check_view(op, leg->segment, DISCONNECT_PENDING_LEG)))

@@ -20,6 +20,7 @@ const struct edition_rules editions[EDITION_COUNT] = {
 		.cancels_only_interaction = true,
 		.needs_send_calculation = true,
 		.furnishes_only_when_waiting = true,
+		.disconnects_after_bad_reply = true,
 	},
 	[EDITION_CS2] = { .name = "CS2" },
 	[EDITION_CS3] = { .name = "CS3" },

@@ -37,6 +37,8 @@ struct edition_rules {
 	bool needs_send_calculation;
 	/* FurnishChargingInformation is out of sequence in Monitoring. */
 	bool furnishes_only_when_waiting;
+	/* A resource that may disconnect does so after improperCallerResponse too, and does not wait to ask again. */
+	bool disconnects_after_bad_reply;
 };
 
 extern const struct edition_rules editions[EDITION_COUNT];

@@ -152,19 +152,30 @@ static void destroy(struct port *port)
 }
 
 /* Both ports of a link live on until a release has come to each, since other signals may be waiting for them. */
-static void queue_release(struct port *port, uint8_t cause)
+static void queue_release(struct port *port, located_cause cause)
 {
 	port->twin = NULL;
 	port->release = (struct queued_signal){ .to = port, .signal = { .type = SIGNAL_RELEASE, .cause = cause } };
 	llist_add_tail(&port->release.node, &port->sigcon->signals);
 }
 
-void port_release(struct port *port, uint8_t cause)
+/* The location of our own causes is the switch's own, so it is not told that. */
+static void send_release(struct port *port, located_cause cause)
 {
-	char text[NUMBER_TEXT_SIZE];
+	uint8_t location = cause_location(cause, LOCATION_USER);
+	char value_text[NUMBER_TEXT_SIZE], location_text[NUMBER_TEXT_SIZE];
+	const struct ssf_param keys[] = {
+		{ "cause", text_from_number(cause_value(cause), value_text) },
+		{ "cause-location", location ? text_from_number(location, location_text) : NULL },
+	};
 
+	send_external(port, &(struct signal){ .type = SIGNAL_RELEASE, .keys = { NULL, keys, location ? 2 : 1 } });
+}
+
+void port_release(struct port *port, located_cause cause)
+{
 	if (port->endpoint) {
-		send_external(port, SIGNAL(SIGNAL_RELEASE, { "cause", text_from_number(cause, text) }));
+		send_release(port, cause);
 		destroy(port);
 		return;
 	}

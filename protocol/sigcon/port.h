@@ -108,7 +108,7 @@ void port_send(struct port *port, const struct signal *signal);
 /* Call parameters for which there is no SetupReq or SetupResp to go with, as CallProgressReq event=parameters. */
 void port_send_parameters(struct port *port, const struct call_info *info);
 /* Sends a release, and frees the port. */
-void port_release(struct port *port, uint8_t cause);
+void port_release(struct port *port, located_cause cause);
 /* Gives the port's user a signal that has come in. */
 void port_deliver(struct port *port, const struct signal *signal);
 /* Delivers one signal that waits for an internal port. False if none does. */

@@ -30,7 +30,8 @@ const struct signal_info signal_infos[SIGNAL_COUNT] = {
 	[SIGNAL_ANSWER]      = { "SetupConf", "SetupResp", ON_CALLED_LEG | BEFORE_ANSWER, { REF, COMPONENT,
 		{ "backward-gvns", KEY_HEX, false, 1, 255, NULL } } },
 	[SIGNAL_RELEASE]     = { "ReleaseInd", "ReleaseReq", ON_ANY_LEG, { REF, COMPONENT,
-		{ "cause", KEY_NUMBER, false, 1, CAUSE_MAX, NULL } } },
+		{ "cause", KEY_NUMBER, false, 1, CAUSE_MAX, NULL },
+		{ "cause-location", KEY_NUMBER, false, 0, LOCATION_MAX, NULL } } },
 	[SIGNAL_PROGRESS]    = { "CallProgressInd", "CallProgressReq", ON_CALLED_LEG, { REF, COMPONENT,
 		{ "event", KEY_CHOICE, true, 0, 0, "alerting|progress|inband" } } },
 	[SIGNAL_DIGITS]      = { "SubsequentAddressInd", NULL, ON_CALLING_LEG, { REF,
@@ -119,7 +120,7 @@ static bool check_keys(enum signal_type type, const struct ssf_primitive *primit
 
 bool signal_from_primitive(const struct ssf_primitive *primitive, struct signal *signal, struct ssf_error *error)
 {
-	int64_t cause = CAUSE_NORMAL_CLEARING;
+	int64_t cause = CAUSE_NORMAL_CLEARING, location = LOCATION_USER;
 	enum signal_type type = 0;
 	const char *text;
 
@@ -134,6 +135,9 @@ bool signal_from_primitive(const struct ssf_primitive *primitive, struct signal 
 	text = ssf_primitive_get(primitive, "cause");
 	if (text)
 		text_to_number(text, 1, CAUSE_MAX, &cause);
-	*signal = (struct signal){ type, cause, *primitive };
+	text = type == SIGNAL_RELEASE ? ssf_primitive_get(primitive, "cause-location") : NULL;
+	if (text)
+		text_to_number(text, 0, LOCATION_MAX, &location);
+	*signal = (struct signal){ type, cause_at(cause, location), *primitive };
 	return true;
 }

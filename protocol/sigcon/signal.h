@@ -7,7 +7,7 @@
 
 #include <ssf/primitive.h>
 
-#include "base/util.h"
+#include "base/isup.h"
 
 enum signal_type {
 	SIGNAL_ATTACH,
@@ -30,7 +30,7 @@ enum signal_type {
 
 struct signal {
 	enum signal_type type;
-	uint8_t cause;		   /* of a release */
+	located_cause cause;	   /* of a release */
 	struct ssf_primitive keys; /* its name is not used */
 };
 

@@ -195,7 +195,7 @@ static void encode_cause(struct ber_writer *writer, struct slot slot, const stru
 {
 	uint8_t octets[2];
 
-	cause_encode(bounded(value, slot.name, CAUSE_MAX), octets);
+	cause_encode(bounded(value, slot.name, CAUSE_MAX), LOCATION_USER, octets);
 	ber_put_raw(writer, (struct octets){ octets, sizeof(octets) });
 }
 

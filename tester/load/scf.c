@@ -84,7 +84,7 @@ static void put_release_call(struct ber_writer *writer)
 	size_t invoke = open_invoke(writer, 1, OP_releaseCall);
 	uint8_t cause[2];
 
-	cause_encode(CAUSE_CALL_REJECTED, cause);
+	cause_encode(CAUSE_CALL_REJECTED, LOCATION_USER, cause);
 	ber_put(writer, BER_OCTETS, (struct octets){ cause, sizeof(cause) });
 	ber_close(writer, invoke);
 }

@@ -97,7 +97,9 @@ static void numbers_follow_q763(void)
 	CHECK(generic_digits_decode(rig_octets("40 312a"), digits, sizeof(digits)));
 	CHECK_TEXT(digits, "1*");
 	CHECK(!generic_digits_decode(rig_octets("00 11111111"), digits, sizeof(digits)));
-	CHECK(cause_decode(rig_octets("8091")) == 17 && cause_decode(rig_octets("008093")) == 19);
+	CHECK(cause_value(cause_decode(rig_octets("8091"))) == 17 &&
+	      cause_value(cause_decode(rig_octets("008093"))) == 19);
+	CHECK(cause_location(cause_decode(rig_octets("8491")), 2) == 4 && cause_location(17, 2) == 2);
 	CHECK(prefixes_match("12, 345", "3456") && !prefixes_match("12,345", "34") && prefixes_match("any", ""));
 }
 

@@ -66,7 +66,7 @@ static void put_string(struct random *random, const struct inap_type *type, uint
 	else if (is(type, "Digits"))
 		length = generic_number_encode(0, &number, octets);
 	else if (is(type, "Cause"))
-		cause_encode(16 + random_below(random, 4), octets);
+		cause_encode(16 + random_below(random, 4), LOCATION_USER, octets);
 	ber_put(writer, tag, (struct octets){ octets, length });
 }
 
