@@ -37,7 +37,7 @@ struct parameter {
 	enum parameter_source source;
 	const char *text;	    /* what it does, or why it does nothing; may be NULL if the key says it all */
 	enum call_param call_param; /* if it is passed or supplied */
-	const char *key;	    /* if it is keyed */
+	const char *key;	    /* if that is not a call parameter's own */
 	const struct parameter_set *parts;
 	uint8_t moot_in; /* the editions whose standard leaves it nothing to change */
 };
@@ -65,5 +65,7 @@ extern const struct operation_use operation_uses[OPCODE_LIMIT];
 
 static inline const char *parameter_key(const struct parameter *row)
 {
-	return row->use == USE_PASSED || row->use == USE_SUPPLIED ? call_param_key(row->call_param) : row->key;
+	bool is_call_param = row->use == USE_PASSED || row->use == USE_SUPPLIED;
+
+	return is_call_param && !row->key ? call_param_key(row->call_param) : row->key;
 }
