@@ -224,11 +224,18 @@ static const struct op_handler *find_handler(struct op *op)
 	return NULL;
 }
 
+static void log_unknown_field(void *user, const char *line)
+{
+	const struct op *op = user;
+
+	LOG_DIALOGUE(op->dialogue, NOTICE, "%s: ignoring %s", op->operation->name, line);
+}
+
 static bool decode_argument(struct op *op, struct octets encoded, void **argument)
 {
 	const struct inap_parameter *expected = &op->operation->argument;
 	const struct inap_rules rules = { op->dialogue->edition, op->cph->runtime->settings.extension_type,
-					  .trim = false };
+					  .losses = &(struct printer){ log_unknown_field, op } };
 	struct ssf_error why;
 	enum inap_fault fault;
 

@@ -276,7 +276,7 @@ void connection_take_parameters(struct connection *connection, const struct op *
 		runtime_out_of_memory(op->cph->runtime);
 }
 
-/* A caller's keys and voice reach the resource only in an answered call (TS 29.078, A.5 and A.6). */
+/* A caller's keys and voice reach the resource only in an answered call (TS 29.078, A.5). */
 void connection_open_path(const struct connection *connection)
 {
 	struct leg *leg;

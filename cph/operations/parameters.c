@@ -137,12 +137,15 @@ bool leg_take_backward(struct leg *leg, const struct call_info *given)
 
 /*
  * As in ANSI ISUP's generic name, the first octet says whether there is a name and whether it may be shown, and the
- * characters follow. That layout is inferred: the ASN.1 gives only an octet string.
+ * characters follow. That layout is inferred. A calling name's first octet is below 0x40 there, so one that starts
+ * with a letter is taken for the bare characters of Q.931's Display.
  */
 static struct octets name_to_show(struct octets name)
 {
 	const uint8_t not_available = 0x10, presentation = 0x03, restricted = 0x01;
 
+	if (name.length && name.data[0] >= 'A' && name.data[0] <= 'z')
+		return name;
 	if (name.length > 1 && !(name.data[0] & not_available) && (name.data[0] & presentation) != restricted)
 		return (struct octets){ name.data + 1, name.length - 1 };
 	return (struct octets){ 0 };

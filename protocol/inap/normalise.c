@@ -198,6 +198,9 @@ static enum inap_fault put_fields(struct job job, const struct inap_type *type, 
 		if (!ber_read(&rest, &element))
 			return mistyped(job, "is badly framed");
 		next = find_field(job, type, element.tag, next);
+		if (next == type->count && job.rules->losses && !job.rules->trim)
+			print_line(job.rules->losses, "a field with the tag %" PRIu32 ": %s has none in %s",
+				   element.tag >> 8, job.field, editions[job.rules->edition].name);
 		if (next == type->count)
 			continue;
 		if (present >> next & 1) {

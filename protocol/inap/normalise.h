@@ -28,7 +28,8 @@ struct inap_rules {
 	 */
 	bool trim;
 	const struct family_member *bounds; /* see bounds.h */
-	const struct printer *losses;	    /* if there is one, it is told what is trimmed for its value or size */
+	/* If there is one, it is told what is trimmed for its value or size; or, without `trim`, of unknown fields. */
+	const struct printer *losses;
 };
 
 #define INAP_ANY_EXTENSION (-1)

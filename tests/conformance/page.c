@@ -6,7 +6,9 @@
 #include "tests/conformance/sets.h"
 
 static const char *const edition_names[] = { "CS1", "CS2", "CS3" };
-static const char *const directions[] = { [INAP_UP] = "to the SCF", [INAP_DOWN] = "from the SCF", [INAP_BOTH] = "both" };
+static const char *const directions[] = {
+	[INAP_UP] = "to the SCF", [INAP_DOWN] = "from the SCF", [INAP_BOTH] = "both"
+};
 static const char *const sources[] = { "", "TP", "ASN.1", "29.078", "ours" };
 
 static void put_link(const struct parameter_set *set)
@@ -69,8 +71,9 @@ static void put_absent(void)
 static void put_use(const struct parameter *row)
 {
 	static const char *const verbs[] = {
-		[USE_PARTS] = "",	    [USE_ACTED] = "acts",   [USE_PASSED] = "passed",	[USE_KEYED] = "passed",
-		[USE_IGNORED] = "**ignored**", [USE_FILLED] = "ssfd", [USE_SUPPLIED] = "switch", [USE_NEVER] = "**never sent**",
+		[USE_PARTS] = "",	   [USE_ACTED] = "acts",	   [USE_PASSED] = "passed",
+		[USE_KEYED] = "passed",	   [USE_IGNORED] = "**ignored**",  [USE_FILLED] = "ssfd",
+		[USE_SUPPLIED] = "switch", [USE_NEVER] = "**never sent**",
 	};
 	const char *key = parameter_key(row);
 
@@ -93,7 +96,7 @@ static void put_sets(const struct parameter_set *const *sets, const char *headin
 		printf("\n### %s\n\n", set->name);
 		if (strcmp(set->name, set->type->name) != 0)
 			printf("The type is %s.\n\n", set->type->name);
-		printf("| %s | From | %s | | Source |\n|---|---|---|---|---|\n",
+		printf("| %s | From | %s | How | Source |\n|---|---|---|---|---|\n",
 		       set->type->kind == INAP_CHOICE ? "One of" : "Parameter", heading);
 		for (size_t i = 0; i < set->count; i++) {
 			printf("| %s | %s | ", set->rows[i].name, edition_names[member_since(set, i)]);
@@ -118,7 +121,8 @@ static void put_ignored(void)
 				continue;
 			printf("| %s | ", row->name);
 			put_link(*set);
-			printf(" | %s | %c%s |\n", edition_names[member_since(*set, i)], toupper(*row->text), row->text + 1);
+			printf(" | %s | %c%s |\n", edition_names[member_since(*set, i)], toupper(*row->text),
+			       row->text + 1);
 		}
 	}
 }
@@ -141,8 +145,8 @@ static void put_totals(void)
 		count_uses(received_sets, edition, counts);
 		count_uses(sent_sets, edition, counts);
 		printf("| %s | %zu | %zu | %zu | %zu | %zu | %zu | %zu |\n", edition_names[edition], operations,
-		       counts[USE_ACTED], counts[USE_PASSED] + counts[USE_KEYED], counts[USE_IGNORED], counts[USE_FILLED],
-		       counts[USE_SUPPLIED], counts[USE_NEVER]);
+		       counts[USE_ACTED], counts[USE_PASSED] + counts[USE_KEYED], counts[USE_IGNORED],
+		       counts[USE_FILLED], counts[USE_SUPPLIED], counts[USE_NEVER]);
 	}
 }
 
@@ -160,7 +164,7 @@ int main(void)
 		else if (!strcmp(line, "@ABSENT@\n"))
 			put_absent();
 		else if (!strcmp(line, "@RECEIVED@\n"))
-			put_sets(received_sets, "ssfd");
+			put_sets(received_sets, "In ssfd");
 		else if (!strcmp(line, "@SENT@\n"))
 			put_sets(sent_sets, "Given by");
 		else

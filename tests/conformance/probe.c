@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The table of parameters is true. Each optional parameter is sent with and without, in each edition that has it, by the
- * scripts of probes.txt. One that is acted on or passed must make a difference outside; one that is ignored must make
- * none, and be logged. One that no probe tries fails too.
+ * The table of parameters is true. Each optional parameter is sent with and without, in each edition that has it, by
+ * the scripts of probes.txt. One that is acted on or passed must make a difference outside; one that is ignored must
+ * make none, and be logged. One that no probe tries fails too.
  */
 #include <stdlib.h>
 
@@ -136,7 +136,8 @@ static const char *sample(const struct inap_type *type)
 	case INAP_SEQUENCE:
 		for (const struct inap_field *field = type->fields; field < type->fields + type->count; field++) {
 			if (!field->optional)
-				members = format("%s%s%s %s", members, *members ? ", " : "", field->name, sample(field->type));
+				members = format("%s%s%s %s", members, *members ? ", " : "", field->name,
+						 sample(field->type));
 		}
 		return format("{ %s }", members);
 	default:
@@ -178,13 +179,24 @@ static void judge(void *context)
 	good &= CHECK(is_logged == is_ignored);
 	good &= CHECK((with.refusals > 0) == trial->probe->is_refused);
 	if (row->use == USE_SUPPLIED)
-		good &= CHECK(strstr(with.output, format(" %s ", row->name)) && (*trial->without || !strstr(without.output, format(" %s ", row->name))));
+		good &= CHECK(strstr(with.output, format(" %s ", row->name)) &&
+			      (*trial->without || !strstr(without.output, format(" %s ", row->name))));
 	else if (key)
 		good &= CHECK(strstr(with.output, format(" %s=", key)));
 	if (good)
 		return;
 	show(format("with %s:", trial->with), format("%s%s", with.output, with.log));
 	show("without:", format("%s%s", without.output, without.log));
+}
+
+/* In the edition before its own, a parameter is a field that we do not know. */
+static void judge_too_early(void *context)
+{
+	const struct trial *trial = context;
+	struct observation with = script_play(&trial->probe->script, trial->with, trial->edition);
+
+	CHECK_TEXT(with.output, script_play(&trial->probe->script, trial->without, trial->edition).output);
+	CHECK(strstr(with.log, "ignoring a field with the tag"));
 }
 
 static void run_trial(struct trial *trial, enum edition since)
@@ -258,6 +270,12 @@ static void try_member(struct trial trial, const struct parameter_set *set, size
 						  *value ? value : sample(set->type->fields[index].type), behind));
 	}
 	run_trial(&trial, since);
+	if (row->use == USE_SUPPLIED || *before || since != set->type->fields[index].since || since <= set_since(set) ||
+	    since <= trial.probe->since)
+		return;
+	trial.edition = since - 1;
+	CHECK(!catch_complaint(judge_too_early, &trial));
+	tap_result(format("%s is unknown in CS%d", trial.path, trial.edition + 1));
 }
 
 /* What follows the member's name in the first of these lines that is about it; or NULL. */
@@ -319,7 +337,8 @@ static void run_probes(const struct parameter_set *const *sets)
 		for (size_t i = 0; i < (*set)->count; i++) {
 			for (enum edition edition = member_since(*set, i); edition < EDITION_COUNT; edition++) {
 				if (must_be_tried(*set, i) && !CHECK(was_tried(&(*set)->rows[i], edition)))
-					printf("# no probe tries %s.%s in CS%d\n", (*set)->name, (*set)->rows[i].name, edition + 1);
+					printf("# no probe tries %s.%s in CS%d\n", (*set)->name, (*set)->rows[i].name,
+					       edition + 1);
 			}
 		}
 	}

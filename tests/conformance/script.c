@@ -46,8 +46,8 @@ static void describe_invokes(struct stage *stage, struct octets components)
 		struct octets rest = component.contents;
 		const struct inap_operation *operation;
 
-		if (component.tag != INVOKE_TAG || !ber_read(&rest, &id) || !ber_read_tagged(&rest, BER_INTEGER, &code) ||
-		    !ber_integer(code.contents, &opcode) || !rest.length)
+		if (component.tag != INVOKE_TAG || !ber_read(&rest, &id) ||
+		    !ber_read_tagged(&rest, BER_INTEGER, &code) || !ber_integer(code.contents, &opcode) || !rest.length)
 			continue;
 		operation = inap_operation(opcode);
 		buffer_print(&stage->output, "  %s %s\n", operation->name,
@@ -69,7 +69,8 @@ static bool on_tcap(void *user, UNUSED const struct ssf_peer *to, UNUSED uint32_
 	struct stage *stage = user;
 	struct tcap_message message;
 
-	buffer_print(&stage->output, "%" PRIu64 " %s\n", ssf_time(stage->ssf), hex_text((struct octets){ octets, length }));
+	buffer_print(&stage->output, "%" PRIu64 " %s\n", ssf_time(stage->ssf),
+		     hex_text((struct octets){ octets, length }));
 	if (!tcap_message_read((struct octets){ octets, length }, &message))
 		complain("the SSF has sent bad TCAP");
 	describe_invokes(stage, message.components);
@@ -78,7 +79,8 @@ static bool on_tcap(void *user, UNUSED const struct ssf_peer *to, UNUSED uint32_
 
 		open_dialogue(stage, TCAP_CONTINUE);
 		stage->next.dialogue = (struct tcap_dialogue_portion){
-			.pdu = TCAP_AARE, .context = { memcpy(stage->context, context.data, context.length), context.length }
+			.pdu = TCAP_AARE,
+			.context = { memcpy(stage->context, context.data, context.length), context.length }
 		};
 	}
 	if (message.type == TCAP_BEGIN || tcap_id_number(message.dtid) == stage->dialogues)
@@ -226,8 +228,8 @@ struct observation script_play(const struct lines *script, const char *insert, e
 	let_time_pass(&stage, AFTERMATH_MS);
 	ssf_endpoint_close(stage.endpoint);
 	for (const struct ssf_record *record = NULL; (record = ssf_record_next(stage.ssf, record));)
-		buffer_print(&stage.output, "record leg=%d indicators=%s cost=%" PRId64 " pulses=%" PRId64 "\n", record->leg,
-			     record->indicators, record->cost, record->pulses);
+		buffer_print(&stage.output, "record leg=%d indicators=%s cost=%" PRId64 " pulses=%" PRId64 "\n",
+			     record->leg, record->indicators, record->cost, record->pulses);
 	ssf_free(stage.ssf);
 	observation.output = buffer_text(&stage.output);
 	observation.log = buffer_text(&stage.log);
