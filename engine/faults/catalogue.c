@@ -164,7 +164,6 @@ static bool is_simple(const struct inap_type *type)
 	       type == &inap_type_ChargingMessageType;
 }
 
-/* A mandatory field is never left out, since that tests a suite's decoder and not the suite. */
 static void list_fields(struct catalogue *catalogue, const struct inap_type *type)
 {
 	if (type && contained_type(type))
@@ -178,7 +177,7 @@ static void list_fields(struct catalogue *catalogue, const struct inap_type *typ
 		text_append(any_kind, sizeof(any_kind), ":%s.%s", catalogue->name, field->name);
 		if (is_unprovokable(any_kind))
 			continue;
-		if (field->optional)
+		if (field_may_be_missing(field))
 			list_field(catalogue, FAULT_MISSING, field->name);
 		if (!is_simple(field->type))
 			list_fields(catalogue, field->type);

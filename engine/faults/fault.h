@@ -106,6 +106,7 @@ bool fault_spoil_primitive(struct fault *fault, const struct output *output, str
 const struct inap_type *target_type(const struct target *target);
 /* The type of the BER that an OCTET STRING of ours holds; NULL for any other type. */
 const struct inap_type *contained_type(const struct inap_type *type);
+bool field_may_be_missing(const struct inap_field *field);
 /* Copies a parameter with the fault's field wrong or missing. False if it has no such field. */
 bool fault_spoil_field(const struct fault *fault, struct octets parameter, struct ber_writer *output);
 

@@ -108,7 +108,7 @@ static void copy_field(struct copy *copy, const struct inap_type *owner, const s
 	}
 	is_target = !strcmp(field->name, copy->fault->target.field);
 	spoil |= is_target && copy->fault->kind == FAULT_WRONG;
-	if (is_target && copy->fault->kind == FAULT_MISSING && field->optional)
+	if (is_target && copy->fault->kind == FAULT_MISSING && field_may_be_missing(field))
 		copy->changed = true;
 	else if (field->wrapped)
 		copy_values(copy, field->type, element, spoil);
@@ -151,4 +151,11 @@ bool fault_spoil_field(const struct fault *fault, struct octets parameter, struc
 	if (ber_read(&parameter, &element))
 		copy_value(&copy, target_type(&fault->target), &element, false);
 	return copy.changed && !output->overflow;
+}
+
+/* Leaving out a mandatory field would test a suite's decoder, not the suite. One such fault is in a release, and stays.
+ */
+bool field_may_be_missing(const struct inap_field *field)
+{
+	return field->optional || !strcmp(field->name, "eventTypeCharging");
 }

@@ -83,7 +83,7 @@ static void the_table_agrees_with_a_plain_search(void)
 
 	for (int round = 0; round < 20000 && !tap_failing; round++) {
 		char called[8], calling[8];
-		struct trigger_query query = { pick_point(), called, calling, { 0 } };
+		struct trigger_query query = { .dp = pick_point(), .called = called, .calling = calling };
 		enum ssf_trigger_mode mode = pick(2);
 		const struct trigger_entry *entry = NULL;
 		size_t count = 0, owned = 0;
