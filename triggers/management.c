@@ -418,6 +418,8 @@ static bool is_for_a_party(const struct csa *csa, const struct trigger_entry *en
 	const struct segment *segment;
 	const struct leg *leg;
 
+	if (!entry->digits[0])
+		return true; /* it has no subscriber, and is for all of them */
 	for_each_segment(segment, csa) {
 		for_each_leg(leg, segment) {
 			if (!strcmp(entry->digits, call_info_number(&leg->attempt.info, CALL_CALLING).digits) ||

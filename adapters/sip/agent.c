@@ -13,6 +13,7 @@
 
 #include "base/text.h"
 
+#define FREE_PORT_TRIES 10
 #define MAX_MESSAGE 32768
 
 void respond(nta_incoming_t *request, int status)
@@ -107,24 +108,50 @@ static issize_t extract_body(msg_t *message, msg_pub_t *headers, char buffer[], 
 	return sip_default_mclass()->mc_extract_body(message, headers, buffer, size, at_end);
 }
 
-bool agent_open(struct adapter *adapter, struct ssf_error *error)
+/* One transport at a time: given a list, as in ";transport=udp,tcp", Sofia 1.12.11 reads an array that is out of scope.
+ */
+static bool listen_on_both(struct adapter *adapter)
 {
 	const struct address *address = &adapter->options.listen;
-	char uri[URI_SIZE + sizeof(",udp")], port[NUMBER_TEXT_SIZE];
-	const sip_via_t *via;
+	char uri[URI_SIZE], port[NUMBER_TEXT_SIZE];
+	const char *bound;
+	int reason;
 
-	adapter->parser = sip_extend_mclass(NULL); /* for P-Asserted-Identity */
-	if (!adapter->parser)
-		return fail(error, "out of memory");
-	adapter->parser->mc_extract_body = extract_body;
-	snprintf(uri, sizeof(uri), "sip:%s:%s;transport=udp,tcp", address->host,
+	snprintf(uri, sizeof(uri), "sip:%s:%s;transport=udp", address->host,
 		 address->port ? text_from_number(address->port, port) : "*");
 	adapter->agent = nta_agent_create(
 		adapter->root, URL_STRING_MAKE(uri), NULL, NULL, NTATAG_UA(1), NTATAG_MCLASS(adapter->parser),
 		NTATAG_MAXSIZE(MAX_MESSAGE), NTATAG_UDP_MTU(MAX_MESSAGE), NTATAG_MERGE_482(1), NTATAG_CANCEL_487(0),
 		NTATAG_CLIENT_RPORT(1), TPTAG_LOG(adapter->options.log_level == LEVEL_DEBUG), TAG_END());
 	if (!adapter->agent)
-		return fail(error, "cannot listen on %s:%u: %s", address->host, address->port, strerror(errno));
+		return false;
+	bound = nta_agent_via(adapter->agent)->v_port;
+	snprintf(uri, sizeof(uri), "sip:%s:%s;transport=tcp", address->host,
+		 bound ? bound : text_from_number(USUAL_SIP_PORT, port));
+	if (nta_agent_add_tport(adapter->agent, URL_STRING_MAKE(uri), TAG_END()) == 0)
+		return true;
+	reason = errno;
+	nta_agent_destroy(adapter->agent);
+	adapter->agent = NULL;
+	errno = reason;
+	return false;
+}
+
+bool agent_open(struct adapter *adapter, struct ssf_error *error)
+{
+	const struct address *address = &adapter->options.listen;
+	char port[NUMBER_TEXT_SIZE];
+	const sip_via_t *via;
+
+	adapter->parser = sip_extend_mclass(NULL); /* for P-Asserted-Identity */
+	if (!adapter->parser)
+		return fail(error, "out of memory");
+	adapter->parser->mc_extract_body = extract_body;
+	/* A port that the system has picked for UDP may be taken for TCP. */
+	for (int tries = address->port ? 1 : FREE_PORT_TRIES; !listen_on_both(adapter);) {
+		if (!--tries)
+			return fail(error, "cannot listen on %s:%u: %s", address->host, address->port, strerror(errno));
+	}
 	via = nta_agent_via(adapter->agent);
 	snprintf(adapter->address, sizeof(adapter->address), "%s:%s", address->host,
 		 via->v_port ? via->v_port : text_from_number(USUAL_SIP_PORT, port));
