@@ -4,7 +4,9 @@
 ACLOCAL_AMFLAGS = -I m4
 AM_CPPFLAGS = -D_DEFAULT_SOURCE -I$(top_srcdir) -I$(top_srcdir)/include -isystem $(top_builddir)/protocol/inap/generated \
 	$(OSMO_CFLAGS)
-AM_CFLAGS = -std=gnu11 $(WARNINGS)
+AM_CFLAGS = -std=gnu11 $(INLINING) $(WARNINGS)
+# libssf's own functions are never replaced at load time, so the compiler may inline them though the code is PIC.
+INLINING = -fno-semantic-interposition
 
 bin_PROGRAMS =
 noinst_PROGRAMS =

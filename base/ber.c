@@ -61,6 +61,20 @@ static bool take_header(struct octets *input, uint32_t *tag, size_t *length)
 	return true;
 }
 
+/* Nearly every header is one octet of tag and one of length. */
+static bool take_short_header(struct octets *input, uint32_t *tag, size_t *length)
+{
+	const uint8_t *header = input->data;
+
+	if (input->length < 2 || (header[0] & HIGH_TAG) == HIGH_TAG || !(header[0] & ~BER_CONSTRUCTED) ||
+	    header[1] >= 0x80)
+		return false;
+	*tag = BER_TAG(header[0] & 0xe0, header[0] & HIGH_TAG);
+	*length = header[1];
+	skip(input, 2);
+	return true;
+}
+
 /* How long the contents of an element of indefinite length are; INDEFINITE if they do not end properly. */
 static size_t find_end(struct octets contents)
 {
@@ -91,7 +105,7 @@ static bool read_element(struct octets *input, struct ber_element *element, bool
 	size_t length, trailer = 0;
 	uint32_t tag;
 
-	if (!take_header(&rest, &tag, &length))
+	if (!take_short_header(&rest, &tag, &length) && !take_header(&rest, &tag, &length))
 		return false;
 	if (length == INDEFINITE) {
 		length = find_end(rest);

@@ -25,11 +25,6 @@ int digit_code(char digit)
 	return digit >= 'a' && digit <= 'e' ? digit - 'a' + 10 : -1;
 }
 
-char digit_of(uint8_t code)
-{
-	return "0123456789A*#DEF"[code & 0x0f];
-}
-
 bool digits_valid(const char *digits)
 {
 	size_t count = 0;
@@ -54,19 +49,17 @@ static size_t pack(const char *digits, uint8_t *octets)
 
 static bool unpack(const uint8_t *octets, size_t length, bool odd, char *digits, size_t size)
 {
-	size_t count = length ? 2 * length - odd : 0, i;
+	size_t count = length ? 2 * length - odd : 0, most = count < size ? count : size, i = 0;
 
-	for (i = 0; i < count; i++) {
-		uint8_t code = i % 2 ? octets[i / 2] >> 4 : octets[i / 2] & 0x0f;
-
-		if (code == END_OF_PULSING)
+	/* An octet at a time, since a call decodes its numbers often. */
+	for (; i < most && (*octets & 0x0f) != END_OF_PULSING; octets++) {
+		digits[i++] = digit_of(*octets);
+		if (i == most || *octets >> 4 == END_OF_PULSING)
 			break;
-		if (i + 1 >= size)
-			return false;
-		digits[i] = digit_of(code);
+		digits[i++] = digit_of(*octets >> 4);
 	}
-	digits[i] = '\0';
-	return true;
+	digits[i < size ? i : 0] = '\0';
+	return i < size;
 }
 
 size_t number_encode(const struct number *number, uint8_t octets[MAX_NUMBER_OCTETS])

@@ -44,7 +44,11 @@ struct number {
 bool digits_valid(const char *digits);
 /* The code of a digit, or -1; and the digit of a code. */
 int digit_code(char digit);
-char digit_of(uint8_t code);
+
+static inline char digit_of(uint8_t code)
+{
+	return "0123456789A*#DEF"[code & 0x0f];
+}
 
 /* The layout of the called, calling, location, original called and redirecting numbers. */
 size_t number_encode(const struct number *number, uint8_t octets[MAX_NUMBER_OCTETS]);

@@ -2,6 +2,8 @@
 /* Reading and writing the small pieces of text that settings, SigCon and logs are made of. */
 #pragma once
 
+#include <strings.h>
+
 #include <ssf/primitive.h>
 
 #include "base/util.h"
@@ -40,3 +42,9 @@ struct printer {
 };
 
 PRINTF_LIKE(2, 3) void print_line(const struct printer *printer, const char *format, ...);
+
+/* Whether two names are the same but for case. Most that differ do so at once, and then cost no call. */
+static inline bool text_same(const char *a, const char *b)
+{
+	return (a[0] | 0x20) == (b[0] | 0x20) && !strcasecmp(a, b);
+}

@@ -50,17 +50,21 @@ void leg_note_details(struct leg *leg, const struct signal *signal)
 		runtime_out_of_memory(runtime);
 }
 
-void leg_select_details(const struct leg *leg, struct octets values[CALL_PARAM_COUNT])
+size_t leg_select_details(const struct leg *leg, struct octets values[CALL_PARAM_COUNT])
 {
 	const struct call_info *info = &leg->attempt.info;
 	struct octets came_with = call_info_get(info, CALL_COMPONENT_EVENT);
 	enum bcsm_event event = dp_ends_leg(leg->bcsm.dp) ? EV_RELEASE : leg->bcsm.event;
 	bool is_current = came_with.data ? came_with.data[0] == event : dps[leg->bcsm.dp].stage == STAGE_SET_UP;
+	size_t count = 0;
 
-	for (enum call_param param = PARAMS_OF_COMPONENT.first; param <= PARAMS_OF_COMPONENT.last; param++)
+	for (enum call_param param = PARAMS_OF_COMPONENT.first; param <= PARAMS_OF_COMPONENT.last; param++) {
 		values[param] = is_current ? call_info_get(info, param) : (struct octets){ 0 };
+		count += values[param].data != NULL;
+	}
 	if (event != EV_ANSWER)
 		values[CALL_ANSWER_GVNS] = (struct octets){ 0 };
+	return count;
 }
 
 /* The answer */

@@ -17,7 +17,8 @@ static inline struct leg *leg_further_on(const struct leg *leg)
 
 /* Keeps what has come with a signal for the report of its event. */
 void leg_note_details(struct leg *leg, const struct signal *signal);
-/* Leaves in `values`, which are those of some attempt, only the details that came with the leg's present event. */
-void leg_select_details(const struct leg *leg, struct octets values[CALL_PARAM_COUNT]);
+/* Leaves in `values`, which are those of some attempt, only the details that came with the leg's present event.
+ * It returns how many components those are. */
+size_t leg_select_details(const struct leg *leg, struct octets values[CALL_PARAM_COUNT]);
 /* SetupResp. Where two services have set the same parameter, the one nearer the caller has the last word. */
 void leg_send_answer(struct leg *leg);

@@ -3,7 +3,6 @@
 #include "charging/payer.h"
 
 #include "cph/operations/parameters.h"
-#include "cph/parameters/reading.h"
 
 /* An SCF that sends charging messages and says nothing of others' lets none of them through. */
 static const struct control no_control = { .charges = RelayCharges_noRelay };
@@ -145,11 +144,7 @@ static bool inform(struct op *op, struct leg *leg, const Charging_t *ours)
 
 static bool pass_no_charge(struct op *op, struct leg *leg)
 {
-	struct call_info given = { 0 };
-	bool good = op_passed_parameters(op, &given) && leg_take_backward(leg, &given);
-
-	call_info_free(&given);
-	return good || op_out_of_memory(op);
+	return leg_take_backward(leg, &op->given) || op_out_of_memory(op);
 }
 
 bool serve_send_charging_information(struct op *op)

@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cph/initial_dp.h"
 
+#include <stddef.h>
+#include <string.h>
+
 static OCTET_STRING_t *string(struct initial_dp *idp, struct octets octets)
 {
 	if (!octets.length)
@@ -9,11 +12,14 @@ static OCTET_STRING_t *string(struct initial_dp *idp, struct octets octets)
 	return &idp->strings[idp->string_count++];
 }
 
-void initial_dp_describe(struct initial_dp *idp, const struct leg *leg, const struct call_info *info)
+void initial_dp_describe(struct initial_dp *idp, long service_key, const struct leg *leg, const struct call_info *info)
 {
 	const struct settings *settings = leg_settings(leg);
 	InitialDPArg_t *argument = &idp->argument;
 
+	/* The room is large, and is zeroed as it is taken. */
+	memset(idp, 0, offsetof(struct initial_dp, supplies.room));
+	idp->service_key = service_key;
 	argument->serviceKey = &idp->service_key;
 	idp->event = leg->bcsm.dp;
 	argument->eventTypeBCSM = &idp->event;

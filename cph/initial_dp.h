@@ -17,5 +17,5 @@ struct initial_dp {
 };
 
 /* `leg` is at the trigger's detection point. `info` is borrowed too. */
-void initial_dp_describe(struct initial_dp *idp, const struct leg *leg, const struct call_info *info);
+void initial_dp_describe(struct initial_dp *idp, long service_key, const struct leg *leg, const struct call_info *info);
 void initial_dp_send(struct initial_dp *idp, const struct leg *leg, struct dialogue *dialogue);

@@ -313,8 +313,8 @@ bool op_dispatch(struct cph *cph, struct dialogue *dialogue, const struct tcap_c
 	if (!decode_argument(&op, invoke->parameter, &argument))
 		return false;
 	op.argument = argument;
-	op_log_ignored(&op);
-	served = serve(&op, handler);
+	served = op_read_parameters(&op) ? serve(&op, handler) : op_out_of_memory(&op);
+	call_info_free(&op.given);
 	inap_free(op.operation->argument.type, argument);
 	if (op.csa)
 		csa_touch(op.csa);

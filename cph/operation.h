@@ -23,7 +23,8 @@ struct op {
 	struct csa *csa; /* NULL in Idle */
 	const struct inap_operation *operation;
 	int invoke_id;
-	const void *argument; /* NULL if there is none; freed afterwards */
+	const void *argument;	/* NULL if there is none; freed afterwards */
+	struct call_info given; /* the call parameters that the argument passes to the switch */
 	uint32_t states;
 	struct segment *segment; /* the one that it is for, once that is known */
 	bool has_set_tssf;	 /* otherwise that segment's Tssf restarts when the operation has been served */

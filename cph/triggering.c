@@ -259,14 +259,14 @@ static bool act_on(struct leg *leg, const struct trigger_hit *hit, enum trigger_
 {
 	bool is_request = mode == TRIGGER_REQUEST;
 	enum room room = is_request ? room_for_service(leg) : THIS_HALF;
-	struct initial_dp idp = { .service_key = hit->service_key };
+	struct initial_dp idp;
 	enum admission admission;
 
 	if (room == NO_ROOM)
 		return false;
 	if (is_request && room == THIS_HALF && leg_dialogue(leg))
 		csa_unrelate(leg_csa(leg));
-	initial_dp_describe(&idp, leg, &subject_of(leg)->info);
+	initial_dp_describe(&idp, hit->service_key, leg, &subject_of(leg)->info);
 	admission = ask_services(leg, hit, is_request, &idp.argument);
 	if (leg->state == LEG_GONE)
 		return true;

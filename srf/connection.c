@@ -6,7 +6,6 @@
 
 #include "cph/cs_fsm.h"
 #include "cph/operations/parameters.h"
-#include "cph/parameters/reading.h"
 #include "cph/segment.h"
 #include "srf/interaction.h"
 #include "srf/role.h"
@@ -261,7 +260,7 @@ static bool is_resource_address(const struct op *op, const IPRoutingAddress_t *r
 void connection_take_parameters(struct connection *connection, const struct op *op)
 {
 	const struct call_info *passed = &connection->passed;
-	bool good = op_passed_parameters(op, &connection->passed);
+	bool good = call_info_update(&connection->passed, &op->given, ALL_PARAMS);
 	char path[sizeof("bothwayPathNotRequired")];
 	struct leg *leg;
 

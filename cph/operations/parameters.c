@@ -3,7 +3,6 @@
 
 #include "bcsm/party_info.h"
 #include "bcsm/processing.h"
-#include "cph/parameters/reading.h"
 
 /* Restricting the calling number (TS 29.078, table A.4) */
 
@@ -102,16 +101,12 @@ static bool take(struct call_info *info, const struct call_info *given)
 
 bool op_take_parameters(const struct op *op, struct call_info *info)
 {
-	struct call_info given = { 0 };
-	bool good = op_passed_parameters(op, &given) && take(info, &given);
-
-	call_info_free(&given);
-	return good;
+	return take(info, &op->given);
 }
 
 bool op_keep_parameters(const struct op *op, struct leg *party)
 {
-	if (!party || !party->is_calling || party->half->side != HALF_O)
+	if (!op->given.length || !party || !party->is_calling || party->half->side != HALF_O)
 		return true;
 	if (!op_take_parameters(op, &party->attempt.info))
 		return false;
@@ -189,7 +184,8 @@ bool op_change_parameters(const struct op *op, const struct segment *segment, co
 	struct octets name = name_to_show(inap_octets(arg->genericName));
 	bool hides_name = arg->genericName && !name.data, is_yet_to_call = false;
 	struct call_info given = { 0 };
-	bool good = op_passed_parameters(op, &given) && (!name.data || call_info_set(&given, CALL_DISPLAY, name));
+	bool good = call_info_update(&given, &op->given, ALL_PARAMS) &&
+		    (!name.data || call_info_set(&given, CALL_DISPLAY, name));
 	struct leg *leg;
 
 	for_each_leg(leg, segment)

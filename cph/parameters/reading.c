@@ -4,49 +4,6 @@
 #include "base/text.h"
 #include "cph/parameters/members.h"
 
-/* A walk through an argument, which stops at the parameters that have one use. */
-struct walk {
-	const struct op *op;
-	enum parameter_use use;
-	bool (*visit)(const struct walk *walk, const struct parameter *row, const struct inap_type *type,
-		      const void *value);
-	struct call_info *given;
-};
-
-static bool walk_value(const struct walk *walk, const struct parameter_set *set, const struct inap_type *type,
-		       const void *value)
-{
-	if (type->element) {
-		const any_list *list = value;
-
-		for (int i = 0; i < list->count; i++) {
-			if (!walk_value(walk, set, type->element, list->array[i]))
-				return false;
-		}
-		return true;
-	}
-	for (size_t i = 0; i < set->count; i++) {
-		const struct parameter *row = &set->rows[i];
-		const void *member = row->use == walk->use || row->parts ? member_of(set->type, value, i) : NULL;
-
-		if (member && row->use == walk->use && !walk->visit(walk, row, type->fields[i].type, member))
-			return false;
-		if (member && row->parts && !walk_value(walk, row->parts, type->fields[i].type, member))
-			return false;
-	}
-	return true;
-}
-
-static bool walk_argument(const struct walk *walk)
-{
-	const struct op *op = walk->op;
-	const struct parameter_set *set = operation_uses[op->operation->code].argument;
-
-	return !set || !op->argument || walk_value(walk, set, op->operation->argument.type, op->argument);
-}
-
-/* Passing */
-
 #define TEXT_SIZE (UINT8_MAX + 1)
 
 /* Appends a value as its key has it. A SEQUENCE is a switch, which its presence turns on. */
@@ -92,36 +49,52 @@ static bool add_value(struct call_info *given, enum call_param param, const stru
 	return call_info_add(given, param, call_value_of_text(text));
 }
 
-static bool pass(const struct walk *walk, const struct parameter *row, const struct inap_type *type, const void *value)
+static bool pass(struct call_info *given, enum call_param param, const struct inap_type *type, const void *value)
 {
 	const any_list *list = value;
 
-	call_info_remove(walk->given, row->call_param, SIZE_MAX);
+	call_info_remove(given, param, SIZE_MAX);
 	if (!type->element)
-		return add_value(walk->given, row->call_param, type, value);
+		return add_value(given, param, type, value);
 	for (int i = 0; i < list->count; i++) {
-		if (!add_value(walk->given, row->call_param, type->element, list->array[i]))
+		if (!add_value(given, param, type->element, list->array[i]))
 			return false;
 	}
 	return true;
 }
 
-bool op_passed_parameters(const struct op *op, struct call_info *given)
+static bool read_members(struct op *op, const struct parameter_set *set, const struct inap_type *type,
+			 const void *value)
 {
-	return walk_argument(&(struct walk){ op, USE_PASSED, pass, given });
-}
+	if (type->element) {
+		const any_list *list = value;
 
-/* Ignoring */
+		for (int i = 0; i < list->count; i++) {
+			if (!read_members(op, set, type->element, list->array[i]))
+				return false;
+		}
+		return true;
+	}
+	for (size_t i = 0; i < set->count; i++) {
+		const struct parameter *row = &set->rows[i];
+		const void *member = member_of(set->type, value, i);
 
-static bool log_ignored(const struct walk *walk, const struct parameter *row, UNUSED const struct inap_type *type,
-			UNUSED const void *value)
-{
-	LOG_DIALOGUE(walk->op->dialogue, NOTICE, "%s: ignoring %s: %s", walk->op->operation->name, row->name,
-		     row->text);
+		if (!member)
+			continue;
+		if (row->use == USE_IGNORED)
+			LOG_DIALOGUE(op->dialogue, NOTICE, "%s: ignoring %s: %s", op->operation->name, row->name,
+				     row->text);
+		if (row->use == USE_PASSED && !pass(&op->given, row->call_param, type->fields[i].type, member))
+			return false;
+		if (row->parts && !read_members(op, row->parts, type->fields[i].type, member))
+			return false;
+	}
 	return true;
 }
 
-void op_log_ignored(const struct op *op)
+bool op_read_parameters(struct op *op)
 {
-	walk_argument(&(struct walk){ op, USE_IGNORED, log_ignored, NULL });
+	const struct parameter_set *set = operation_uses[op->operation->code].argument;
+
+	return !set || !op->argument || read_members(op, set, op->operation->argument.type, op->argument);
 }

@@ -4,7 +4,5 @@
 
 #include "cph/operation.h"
 
-/* Adds to `given` the call parameters that the argument is to pass to the switch. False without memory. */
-bool op_passed_parameters(const struct op *op, struct call_info *given);
-/* Logs each parameter of the argument that is ignored, with the reason. */
-void op_log_ignored(const struct op *op);
+/* Puts the parameters that are to be passed into `op->given`, and logs each that is ignored. False without memory. */
+bool op_read_parameters(struct op *op);

@@ -10,6 +10,7 @@
 struct job {
 	const struct call_info *info;
 	struct octets values[CALL_PARAM_COUNT];
+	size_t unplaced; /* at most so many values have yet to find their row; mostly the first rows take them all */
 	struct supplies *supplies;
 };
 
@@ -136,6 +137,7 @@ static bool supply_member(struct job *job, const struct parameter *row, const st
 {
 	if (row->parts)
 		return supply_members(job, row->parts, member);
+	job->unplaced--;
 	return type->element ? set_list(job, type->element, row->call_param, member)
 			     : set_value(job, type, job->values[row->call_param], member);
 }
@@ -146,7 +148,7 @@ static bool supply_members(struct job *job, const struct parameter_set *set, voi
 	const struct inap_type *type = set->type;
 	bool any = false;
 
-	for (size_t i = 0; i < set->count; i++) {
+	for (size_t i = 0; i < set->count && job->unplaced; i++) {
 		const struct parameter *row = &set->rows[i];
 		void *place, *member;
 
@@ -173,7 +175,7 @@ void parameters_supply(const struct parameter_set *set, void *argument, const st
 
 	job.info = info;
 	job.supplies = supplies;
-	call_info_index(info, job.values);
-	leg_select_details(leg, job.values);
+	job.unplaced = call_info_index(info, job.values);
+	job.unplaced += leg_select_details(leg, job.values);
 	supply_members(&job, set, argument);
 }

@@ -47,13 +47,18 @@ struct octets call_info_at(const struct call_info *info, enum call_param param, 
 	return (struct octets){ 0 };
 }
 
-void call_info_index(const struct call_info *info, struct octets values[CALL_PARAM_COUNT])
+size_t call_info_index(const struct call_info *info, struct octets values[CALL_PARAM_COUNT])
 {
+	size_t count = 0;
+
 	memset(values, 0, CALL_PARAM_COUNT * sizeof(*values));
 	for_each_entry(at, info) {
-		if (!values[info->data[at]].data)
-			values[info->data[at]] = value_at(info, at);
+		if (values[info->data[at]].data)
+			continue;
+		values[info->data[at]] = value_at(info, at);
+		count++;
 	}
+	return count;
 }
 
 size_t call_info_count(const struct call_info *info, enum call_param param)

@@ -107,6 +107,7 @@ struct call_params {
 #define PARAMS_OF_CALLER CALL_PARAMS(CALL_CALLING_RESTRICTION, CALL_CN_INFO)
 #define PARAMS_BACKWARD CALL_PARAMS(CALL_BACKWARD_GVNS, CALL_NO_CHARGE)
 #define PARAMS_OF_COMPONENT CALL_PARAMS(CALL_COMPONENT_TYPE, CALL_COMPONENT_EVENT)
+#define ALL_PARAMS CALL_PARAMS(0, CALL_PARAM_COUNT - 1)
 #define PARAMS_FOR_SWITCH CALL_PARAMS(CALL_CALLED, CALL_NO_CHARGE)
 #define PARAMS_WITH_KEYS CALL_PARAMS(CALL_CALLED, CALL_COMPONENT_ID)
 
@@ -148,8 +149,8 @@ void call_info_remove_all(struct call_info *info, struct call_params params);
 void call_info_leave_destination(struct call_info *info);
 /* Those of `params` that `from` has replace the ones in `to`. After a failure some of them may have. */
 bool call_info_update(struct call_info *to, const struct call_info *from, struct call_params params);
-/* The first value of each parameter, for those who need many. */
-void call_info_index(const struct call_info *info, struct octets values[CALL_PARAM_COUNT]);
+/* The first value of each parameter, for those who need many. It returns how many parameters have one. */
+size_t call_info_index(const struct call_info *info, struct octets values[CALL_PARAM_COUNT]);
 /* A parameter that is kept as a decimal number, or as the 0 or 1 of a switch. */
 int64_t call_info_integer(const struct call_info *info, enum call_param param, int64_t fallback);
 

@@ -422,14 +422,14 @@ static bool has_room(const struct call_keys *keys, const struct key *key)
 size_t call_info_to_keys(const struct call_info *info, struct call_params params, size_t done, struct call_keys *keys)
 {
 	struct octets values[CALL_PARAM_COUNT];
-	size_t seen = 0;
+	size_t seen = 0, left = call_info_index(info, values);
 
 	keys->count = keys->used = 0;
-	call_info_index(info, values);
-	for (enum call_param param = params.first; param <= params.last; param++) {
+	for (enum call_param param = params.first; param <= params.last && left; param++) {
 		const struct key *key = &table[param];
 		struct octets value = values[param];
 
+		left -= value.data != NULL;
 		for (size_t index = 0; value.data; index++, seen++) {
 			if (!has_room(keys, key))
 				return seen;

@@ -57,7 +57,7 @@ const char *ssf_primitive_get(const struct ssf_primitive *primitive, const char 
 	for (size_t i = 0; i < primitive->count; i++) {
 		const struct ssf_param *param = &primitive->params[i];
 
-		if ((param->key[0] | 0x20) == (key[0] | 0x20) && !strcasecmp(param->key, key))
+		if (text_same(param->key, key))
 			return param->value;
 	}
 	return NULL;
@@ -109,8 +109,11 @@ static void put(struct line *line, char c)
 
 static void put_word(struct line *line, const char *word)
 {
+	struct line copy = *line; /* which the compiler can keep in registers, as no character may be stored into it */
+
 	while (*word)
-		put(line, *word++);
+		put(&copy, *word++);
+	*line = copy;
 }
 
 static void put_value(struct line *line, const char *value)

@@ -116,7 +116,7 @@ static void send_external(struct port *port, const struct signal *signal)
 	params[0] = (struct ssf_param){ "ref", text_from_number(port->ref, ref) };
 	/* A signal that is being relayed still has the ref that it came in with. */
 	for (size_t i = 0; i < signal->keys.count && primitive.count < SSF_MAX_PARAMS; i++) {
-		if (strcasecmp(signal->keys.params[i].key, "ref") != 0)
+		if (!text_same(signal->keys.params[i].key, "ref"))
 			params[primitive.count++] = signal->keys.params[i];
 	}
 	port->answered |= signal->type == SIGNAL_ANSWER;

@@ -103,7 +103,7 @@ static bool check_keys(enum signal_type type, const struct ssf_primitive *primit
 	for (const struct ssf_param *param = primitive->params; param < primitive->params + primitive->count; param++) {
 		const struct signal_key *key = info->keys;
 
-		while (key->name && strcasecmp(key->name, param->key) != 0)
+		while (key->name && !text_same(key->name, param->key))
 			key++;
 		if (!key->name && !(type == SIGNAL_SETUP && call_info_has_key(param->key)))
 			return fail(error, "%s has no key '%.80s'", info->in, param->key);
@@ -126,13 +126,13 @@ bool signal_from_primitive(const struct ssf_primitive *primitive, struct signal 
 
 	if (!primitive->name || primitive->count > SSF_MAX_PARAMS)
 		return fail(error, "a primitive has a name and at most %d keys", SSF_MAX_PARAMS);
-	while (!signal_infos[type].in || strcasecmp(signal_infos[type].in, primitive->name) != 0) {
+	while (!signal_infos[type].in || !text_same(signal_infos[type].in, primitive->name)) {
 		if (++type == SIGNAL_COUNT)
 			return fail(error, "'%.80s' is not a primitive that goes to the SSF", primitive->name);
 	}
 	if (!check_keys(type, primitive, error))
 		return false;
-	text = ssf_primitive_get(primitive, "cause");
+	text = type == SIGNAL_RELEASE ? ssf_primitive_get(primitive, "cause") : NULL;
 	if (text)
 		text_to_number(text, 1, CAUSE_MAX, &cause);
 	text = type == SIGNAL_RELEASE ? ssf_primitive_get(primitive, "cause-location") : NULL;
