@@ -61,20 +61,6 @@ static bool take_header(struct octets *input, uint32_t *tag, size_t *length)
 	return true;
 }
 
-/* Nearly every header is one octet of tag and one of length. */
-static bool take_short_header(struct octets *input, uint32_t *tag, size_t *length)
-{
-	const uint8_t *header = input->data;
-
-	if (input->length < 2 || (header[0] & HIGH_TAG) == HIGH_TAG || !(header[0] & ~BER_CONSTRUCTED) ||
-	    header[1] >= 0x80)
-		return false;
-	*tag = BER_TAG(header[0] & 0xe0, header[0] & HIGH_TAG);
-	*length = header[1];
-	skip(input, 2);
-	return true;
-}
-
 /* How long the contents of an element of indefinite length are; INDEFINITE if they do not end properly. */
 static size_t find_end(struct octets contents)
 {
@@ -105,7 +91,7 @@ static bool read_element(struct octets *input, struct ber_element *element, bool
 	size_t length, trailer = 0;
 	uint32_t tag;
 
-	if (!take_short_header(&rest, &tag, &length) && !take_header(&rest, &tag, &length))
+	if (!take_header(&rest, &tag, &length))
 		return false;
 	if (length == INDEFINITE) {
 		length = find_end(rest);
@@ -124,9 +110,32 @@ static bool read_element(struct octets *input, struct ber_element *element, bool
 	return true;
 }
 
+/* Nearly every element has one octet of tag and one of length, and is whole. */
+static inline bool is_short(struct octets input)
+{
+	return input.length >= 2 && (input.data[0] & HIGH_TAG) != HIGH_TAG && input.data[0] & ~BER_CONSTRUCTED &&
+	       input.data[1] < 0x80 && input.data[1] <= input.length - 2;
+}
+
+static inline uint32_t short_tag(struct octets input)
+{
+	return BER_TAG(input.data[0] & 0xe0, input.data[0] & HIGH_TAG);
+}
+
+static inline bool read_short(struct octets *input, struct ber_element *element)
+{
+	struct octets whole = { input->data, input->data[1] + 2 };
+
+	element->tag = short_tag(whole);
+	element->contents = (struct octets){ whole.data + 2, whole.length - 2 };
+	element->whole = whole;
+	*input = (struct octets){ whole.data + whole.length, input->length - whole.length };
+	return true;
+}
+
 bool ber_read(struct octets *input, struct ber_element *element)
 {
-	return read_element(input, element, false);
+	return is_short(*input) ? read_short(input, element) : read_element(input, element, false);
 }
 
 bool ber_read_partial(struct octets *input, struct ber_element *element)
@@ -139,7 +148,9 @@ bool ber_read_tagged(struct octets *input, uint32_t tag, struct ber_element *ele
 	struct octets rest = *input;
 	struct ber_element next;
 
-	if (!ber_read(&rest, &next) || next.tag != tag)
+	if (is_short(rest))
+		return short_tag(rest) == tag && read_short(input, element);
+	if (!rest.length || !read_element(&rest, &next, false) || next.tag != tag)
 		return false;
 	*input = rest;
 	*element = next;
@@ -172,7 +183,7 @@ static void put_octet(struct ber_writer *writer, uint8_t octet)
 		writer->data[writer->length++] = octet;
 }
 
-void ber_put_raw(struct ber_writer *writer, struct octets octets)
+inline void ber_put_raw(struct ber_writer *writer, struct octets octets)
 {
 	if (!octets.length || !has_room(writer, octets.length))
 		return;
@@ -184,8 +195,12 @@ size_t ber_open(struct ber_writer *writer, uint32_t tag)
 {
 	uint32_t number = tag >> 8;
 
-	put_octet(writer, (tag & 0xe0) | (number < HIGH_TAG ? number : HIGH_TAG));
-	for (int shift = 21; number >= HIGH_TAG && shift >= 0; shift -= 7) {
+	if (number < HIGH_TAG) {
+		ber_put_raw(writer, (struct octets){ (uint8_t[]){ (tag & 0xe0) | number, 0 }, 2 });
+		return writer->length;
+	}
+	put_octet(writer, (tag & 0xe0) | HIGH_TAG);
+	for (int shift = 21; shift >= 0; shift -= 7) {
 		if (number >> shift)
 			put_octet(writer, (number >> shift & 0x7f) | (shift ? 0x80 : 0));
 	}

@@ -5,7 +5,7 @@
 #include "cph/csa.h"
 #include "cph/parameters/supplying.h"
 
-/* The argument, and the storage that it borrows. Zeroed, it is ready to be filled in. */
+/* The argument, and the storage that it borrows. */
 struct initial_dp {
 	InitialDPArg_t argument;
 	OCTET_STRING_t strings[3];
