@@ -10,6 +10,7 @@
 #include "tester/files.h"
 #include "tester/report/report.h"
 #include "tester/run.h"
+#include "tester/selection/pixit.h"
 
 static void keep_matching(struct suite *suite, const struct words *patterns)
 {
@@ -21,9 +22,10 @@ static void keep_matching(struct suite *suite, const struct words *patterns)
 	}
 }
 
-/* A pattern that matches nothing is most likely a slip, but the others can still run. */
-static void warn_of_unmatched(const struct suite *suite, const struct words *patterns)
+static bool report_unmatched(const struct suite *suite, const struct words *patterns)
 {
+	bool found = false;
+
 	for (size_t i = 0; i < patterns->count; i++) {
 		const struct suite_entry *entry = suite->tps;
 
@@ -34,26 +36,27 @@ static void warn_of_unmatched(const struct suite *suite, const struct words *pat
 				same_file(patterns->items[i], patterns->items[i])
 					? "; a file or folder needs a slash, or --tp"
 					: "");
+		found |= !entry;
 	}
+	return found;
 }
 
 void prepare(struct options *options, struct suite *suite, int argc, char **argv)
 {
-	const char *own = suite_default_folder();
-
 	options_read(options, argc, argv);
 	*suite = (struct suite){ 0 };
-	suite_read(suite, format("%s/common.tp", own));
 	for (size_t i = 0; i < options->paths.count; i++)
 		suite_read(suite, options->paths.items[i]);
 	if (!options->paths.count)
-		suite_read(suite, own);
+		suite_read(suite, suite_default_folder());
+	suite_read_library(suite);
 	if (suite->mistakes)
 		exit(EXIT_TROUBLE);
+	pixit_check_names(options, suite);
 	if (!suite->tps)
 		fputs("ssf-tester: these files hold no TP\n", stderr);
 	keep_matching(suite, &options->patterns);
-	warn_of_unmatched(suite, &options->patterns);
+	suite->lacks_tps = report_unmatched(suite, &options->patterns);
 }
 
 static void prepare_without_command(struct options *options, struct suite *suite, int argc, char **argv)
@@ -63,8 +66,10 @@ static void prepare_without_command(struct options *options, struct suite *suite
 		die("only mutate takes a command after --");
 }
 
-static int finish(struct options *options, struct suite *suite, int status)
+int finish(struct options *options, struct suite *suite, int status)
 {
+	if (suite->lacks_tps && status == EXIT_SUCCESS)
+		status = EXIT_FAILURE;
 	suite_free(suite);
 	options_free(options);
 	return status;
@@ -78,7 +83,45 @@ int command_list(int argc, char **argv)
 	prepare_without_command(&options, &suite, argc, argv);
 	for (const struct suite_entry *entry = suite.tps; entry; entry = entry->next)
 		printf("%s\t%s\n", entry->tp->name, printable(entry->tp->title));
-	return finish(&options, &suite, suite.tps || !options.patterns.count ? EXIT_SUCCESS : EXIT_FAILURE);
+	return finish(&options, &suite, EXIT_SUCCESS);
+}
+
+static void show(const struct outcome *outcome)
+{
+	struct section sections[SECTION_COUNT];
+
+	printf("%s\n  %s\n  %s:%u\n", outcome->tp->name, printable(outcome->tp->title),
+	       printable(outcome->tp->source->path), outcome->tp->line);
+	description_sections(outcome, sections);
+	for (size_t i = 0; i < SECTION_COUNT; i++) {
+		if (*sections[i].text)
+			printf("\n%s\n", sections[i].heading);
+		print_prefixed(stdout, "  ", sections[i].text);
+	}
+}
+
+int command_show(int argc, char **argv)
+{
+	int status = EXIT_SUCCESS;
+	struct options options;
+	struct suite suite;
+
+	prepare_without_command(&options, &suite, argc, argv);
+	if (!options.paths.count && !options.patterns.count)
+		die("show needs a TP's identifier, a pattern or a file; ssf-tester list prints the identifiers");
+	for (const struct suite_entry *entry = suite.tps; entry; entry = entry->next) {
+		size_t mark = arena_mark();
+		const struct outcome *outcome = describe_tp(&suite, &options, entry->tp);
+
+		fputs(entry == suite.tps ? "" : "\n", stdout);
+		show(outcome);
+		if (outcome->verdict < VERDICT_PASS) {
+			print_prefixed(stderr, "", outcome->reason);
+			status = EXIT_TROUBLE;
+		}
+		arena_release(mark);
+	}
+	return finish(&options, &suite, status);
 }
 
 static void print_errata(const struct outcome *outcome)
@@ -142,6 +185,8 @@ static bool run_all(const struct suite *suite, struct iut *iut)
 			capture_open(&iut->this_tp, format("%s/%s.pcap", options->pcap_folder, entry->tp->name));
 		run_tp(suite, iut, &outcome);
 		capture_close(&iut->this_tp);
+		if (options->html)
+			outcome.described = describe_tp(suite, options, entry->tp);
 		report_add(&report, &outcome);
 		verdict = outcome.verdict;
 		arena_release(mark);

@@ -6,6 +6,7 @@
 #include "tester/notation/suite.h"
 
 int command_list(int argc, char **argv);
+int command_show(int argc, char **argv);
 int command_check(int argc, char **argv);
 int command_errata(int argc, char **argv);
 int command_run(int argc, char **argv);
@@ -13,3 +14,5 @@ int command_mutate(int argc, char **argv);
 
 /* Reads the options, and the TPs that they name. Only those that match the patterns stay in the suite's list. */
 void prepare(struct options *options, struct suite *suite, int argc, char **argv);
+/* Frees both, and returns the exit status. */
+int finish(struct options *options, struct suite *suite, int status);

@@ -30,16 +30,13 @@ void bind_name(struct run *run, const char *name, struct channel *channel)
 
 	*binding = (struct binding){ name, channel, run->progress.bindings };
 	run->progress.bindings = binding;
+	map_set(&run->progress.channels, name, channel);
 	channel->name = name;
 }
 
 struct channel *bound_channel(const struct run *run, const char *name)
 {
-	const struct binding *binding = run->progress.bindings;
-
-	while (binding && strcmp(binding->name, name) != 0)
-		binding = binding->next;
-	return binding ? binding->channel : NULL;
+	return map_get(run->progress.channels, name);
 }
 
 const char *channel_name(const struct channel *channel)
@@ -56,15 +53,29 @@ struct event *add_event(struct run *run, struct channel *channel, const struct v
 	*event = (struct event){ .channel = channel, .record = record, .text = text, .time_ms = present_ms(run) };
 	*(run->last_event ? &run->last_event->next : &run->events) = event;
 	run->last_event = event;
+	if (!channel) {
+		run->stray = run->stray ? run->stray : event;
+		return event;
+	}
+	if (channel->last_event)
+		channel->last_event->next_on_channel = event;
+	channel->last_event = event;
+	if (!channel->waiting)
+		channel->waiting = event;
 	return event;
+}
+
+static struct event *first_of_interest(const struct run *run)
+{
+	return run->progress.dealt_with ? run->progress.dealt_with->next : run->events;
 }
 
 const struct event *first_loud_event(const struct run *run, const struct channel *channel)
 {
-	const struct event *event = run->events;
+	const struct event *event = channel ? channel->waiting : first_of_interest(run);
 
-	while (event && (event->taken_as || event->is_quiet || (channel && event->channel != channel)))
-		event = event->next;
+	while (event && (event->is_gone || event->is_quiet))
+		event = channel ? event->next_on_channel : event->next;
 	return event;
 }
 
@@ -78,12 +89,12 @@ bool failed_by_event(struct run *run, const char *expected, const struct event *
 	return failed(run, "expected %s\n  received %s", expected, event_text(event));
 }
 
-static const char *message_text(const struct message *message)
+const char *message_text(const struct message *message, bool is_send)
 {
 	const struct value *parts[] = { message->head, message->detail, message->value };
 	struct buffer out = { 0 };
 
-	buffer_print(&out, "%s ?%s%s", message->subject, message->answer ? " " : "",
+	buffer_print(&out, "%s %c%s%s", message->subject, is_send ? '!' : '?', message->answer ? " " : "",
 		     message->answer ? message->answer : "");
 	for (size_t i = 0; i < ARRAY_SIZE(parts); i++) {
 		if (parts[i])
@@ -101,21 +112,32 @@ struct miss {
 	struct matching matching;
 };
 
+static void take_up_to(struct run *run, struct event *last)
+{
+	struct channel *channel = last->channel;
+	struct event *event;
+
+	while (channel->waiting != last->next_on_channel) {
+		event = channel->waiting;
+		event->is_gone = true;
+		event->taken_before = run->progress.last_taken;
+		run->progress.last_taken = event;
+		channel->waiting = event->next_on_channel;
+	}
+	/* A quiet event of a channel that has a name is found through the channel. */
+	while ((event = first_of_interest(run)) && (event->is_gone || (event->is_quiet && event->channel->name)))
+		run->progress.dealt_with = event;
+}
+
 /* Takes the channel's next event if it matches, and with it any quiet ones before it. */
 static bool take(struct run *run, const struct channel *channel, const struct value *pattern, struct miss *miss)
 {
-	for (struct event *event = run->events; event; event = event->next) {
+	for (struct event *event = channel->waiting; event; event = event->next_on_channel) {
 		struct matching matching = { .captures = run->progress.variables };
 
-		if (event->taken_as || event->channel != channel)
-			continue;
 		if (match(&matching, pattern, event->record)) {
 			run->progress.variables = matching.captures;
-			run->progress.taken++;
-			for (struct event *each = run->events; each != event->next; each = each->next) {
-				if (each->channel == channel && !each->taken_as)
-					each->taken_as = run->progress.taken;
-			}
+			take_up_to(run, event);
 			return true;
 		}
 		if (!miss->event && (!event->is_quiet || event->is_end))
@@ -147,10 +169,10 @@ static bool failed_to_arrive(struct run *run, const struct expectation *expectat
 	unsigned int shown = 0;
 
 	for (const struct event *event = run->events; event && shown < MAX_EVENTS_SHOWN; event = event->next) {
-		if (!event->taken_as && !event->is_quiet && ++shown)
+		if (!event->is_gone && !event->is_quiet && ++shown)
 			buffer_print(&others, "\n  waiting: %s", event_text(event));
 	}
-	return failed(run, "expected %s\n  received nothing%s%s", message_text(expectation->message),
+	return failed(run, "expected %s\n  received nothing%s%s", message_text(expectation->message, false),
 		      expectation->channel && expectation->channel->has_ended ? ", and it has ended" : "",
 		      buffer_text(&others));
 }
@@ -166,8 +188,10 @@ bool expect_event(struct run *run, const struct expectation *expectation)
 	}
 	if (expectation->channel && take(run, expectation->channel, expectation->pattern, &miss))
 		return true;
-	for (struct channel *channel = run->channels; !expectation->channel && channel; channel = channel->next) {
-		if (channel->name || channel->kind != kind_of_name(subject) ||
+	for (const struct event *event = first_of_interest(run); !expectation->channel && event; event = event->next) {
+		struct channel *channel = event->channel;
+
+		if (!channel || channel->waiting != event || channel->name || channel->kind != kind_of_name(subject) ||
 		    (expectation->admits && !expectation->admits(channel, expectation->message)))
 			continue;
 		if (take(run, channel, expectation->pattern, &miss)) {
@@ -177,7 +201,7 @@ bool expect_event(struct run *run, const struct expectation *expectation)
 	}
 	if (!miss.event)
 		return failed_to_arrive(run, expectation);
-	return failed(run, "expected %s\n  received %s%s", message_text(expectation->message), event_text(miss.event),
+	return failed(run, "expected %s\n  received %s%s", message_text(expectation->message, false), event_text(miss.event),
 		      difference(&miss.matching));
 }
 
@@ -185,9 +209,9 @@ void return_to(struct run *run, const struct progress *progress)
 {
 	for (const struct binding *each = run->progress.bindings; each != progress->bindings; each = each->next)
 		each->channel->name = NULL;
-	for (struct event *event = run->events; event; event = event->next) {
-		if (event->taken_as > progress->taken)
-			event->taken_as = 0;
+	for (struct event *event = run->progress.last_taken; event != progress->last_taken; event = event->taken_before) {
+		event->is_gone = false;
+		event->channel->waiting = event;
 	}
 	run->progress = *progress;
 }
@@ -195,6 +219,16 @@ void return_to(struct run *run, const struct progress *progress)
 static bool check_trouble(struct run *run)
 {
 	return !iut_in_trouble(run->iut) || failed(run, "%s", run->iut->trouble.text);
+}
+
+void forget_events(struct run *run)
+{
+	for (const struct event *event = run->events; event; event = event->next) {
+		if (event->channel)
+			event->channel->waiting = event->channel->last_event = NULL;
+	}
+	run->events = run->last_event = run->progress.dealt_with = NULL;
+	run->stray = NULL;
 }
 
 bool commit(struct run *run)
@@ -209,7 +243,7 @@ bool commit(struct run *run)
 	event = first_loud_event(run, NULL);
 	if (event)
 		return failed_by_event(run, "nothing more", event);
-	run->events = run->last_event = NULL;
+	forget_events(run);
 	run->now_ms = present_ms(run);
 	run->commitments++;
 	disturbance_step(run);
@@ -221,9 +255,5 @@ bool collect(struct run *run)
 	do
 		iut_settle(run->iut);
 	while (disturbance_answer(run));
-	for (const struct event *event = run->events; event; event = event->next) {
-		if (!event->channel)
-			return failed(run, "received %s", event->text);
-	}
-	return check_trouble(run);
+	return run->stray ? failed(run, "received %s", run->stray->text) : check_trouble(run);
 }

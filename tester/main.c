@@ -15,6 +15,7 @@ static const struct command {
 	bool has_own_help;
 } commands[] = {
 	{ "list", command_list, "print the identifier and title of each TP", false },
+	{ "show", command_show, "print a TP's clause, selection, errata and unfolded steps", false },
 	{ "check", command_check, "look for mistakes in the TPs, without an SSF", false },
 	{ "errata", command_errata, "print where each TP departs from its standard's text", false },
 	{ "run", command_run, "run the TPs, and print TAP", false },

@@ -79,6 +79,9 @@ static struct options *watching(const struct mutation *mutation)
 	struct options *options = NEW(struct options);
 
 	*options = mutation->options;
+	options->arguments = (struct words){ 0 };
+	for (size_t i = 0; i < mutation->options.arguments.count; i++)
+		words_add(&options->arguments, mutation->options.arguments.items[i]);
 	words_add(&options->arguments, "--watch-faults");
 	return options;
 }
@@ -296,7 +299,6 @@ int command_mutate(int argc, char **argv)
 {
 	struct mutation mutation = { 0 };
 	struct options *options = &mutation.options;
-	int status;
 
 	prepare(options, &mutation.suite, argc, argv);
 	if (options->inap)
@@ -315,8 +317,5 @@ int command_mutate(int argc, char **argv)
 		run_baseline(&mutation);
 	}
 	run_trials(&mutation);
-	status = print_score(&mutation);
-	suite_free(&mutation.suite);
-	options_free(options);
-	return status;
+	return finish(options, &mutation.suite, print_score(&mutation));
 }

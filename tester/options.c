@@ -12,6 +12,7 @@
 #include "tester/complaint.h"
 #include "tester/disturb/disturbance.h"
 #include "tester/files.h"
+#include "tester/selection/pixit.h"
 
 #define INAP_SSN 241
 #define SSF_POINT_CODE 1
@@ -31,12 +32,15 @@ struct option_row {
 
 void words_add(struct words *words, const char *word)
 {
-	const char **items = arena_alloc((words->count + 2) * sizeof(*items));
+	/* The room doubles whenever the count reaches a power of two. */
+	if (!(words->count & (words->count - 1))) {
+		const char **items = arena_alloc((2 * words->count + 2) * sizeof(*items));
 
-	for (size_t i = 0; i < words->count; i++)
-		items[i] = words->items[i];
-	items[words->count++] = word;
-	words->items = items;
+		for (size_t i = 0; i < words->count; i++)
+			items[i] = words->items[i];
+		words->items = items;
+	}
+	words->items[words->count++] = word;
 }
 
 bool words_match(const struct words *patterns, const char *name)
@@ -259,7 +263,7 @@ void options_read(struct options *options, int argc, char **argv)
 		.triggers.kind = VALUE_LIST,
 		.jobs = 1,
 	};
-	if (!settings_init(&options->settings))
+	if (!settings_init(&options->settings) || !settings_init(&options->defaults))
 		die("out of memory");
 	while (i < argc && strcmp(argv[i], "--") != 0) {
 		if (argv[i][0] == '-' && argv[i][1]) {
@@ -292,4 +296,5 @@ uint32_t scf_point_code(const struct options *options)
 void options_free(struct options *options)
 {
 	settings_free(&options->settings);
+	settings_free(&options->defaults);
 }

@@ -46,8 +46,9 @@ struct options {
 	int64_t tolerance_ms; /* in real time, by how much a timer may be off */
 
 	/* What is known of the SSF */
-	struct settings settings;
-	const struct variable *items; /* PICS items, and named values given anew */
+	struct settings settings, defaults;
+	const struct map *items; /* of the PICS/PIXIT file, by their names in lower case */
+	struct pixit_item *first_item, *last_item;
 	struct value triggers;	      /* a list of the triggers that it has been given by other means */
 
 	/* Output */
@@ -74,6 +75,3 @@ uint32_t scf_point_code(const struct options *options);
 
 /* Whether the identifier, or the fault, is among those asked for. */
 bool words_match(const struct words *patterns, const char *name);
-
-/* Reads a PICS/PIXIT file; see ssf-tester(1). */
-void pixit_read(struct options *options, const char *path);

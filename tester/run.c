@@ -8,6 +8,7 @@
 #include "tester/disturb/disturbance.h"
 #include "tester/scf/dialogue.h"
 #include "tester/files.h"
+#include "tester/selection/needs.h"
 
 struct attempt {
 	struct run *run;
@@ -44,6 +45,25 @@ bool not_selected(struct run *run, const char *reason)
 	return false;
 }
 
+bool require(struct run *run, bool is_met, const char *need)
+{
+	describe_need(run, need, NULL);
+	if (is_met)
+		return true;
+	if (run->outcome->description) {
+		needs_add(run, false, need, NULL, NULL);
+		return true;
+	}
+	return not_selected(run, format("it needs %s", need));
+}
+
+void note_doubt(struct run *run, const char *fault)
+{
+	if (!run->mistake)
+		run->mistake = run->doubt;
+	run->doubt = fault ? located(run, fault) : NULL;
+}
+
 void add_arrow(struct run *run, struct channel *channel, bool from_ssf, const char *label, const char *detail)
 {
 	struct outcome *outcome = run->outcome;
@@ -51,6 +71,7 @@ void add_arrow(struct run *run, struct channel *channel, bool from_ssf, const ch
 
 	/* In real time, the milliseconds between a message and its answer would only clutter the ladder. */
 	*arrow = (struct arrow){
+		.part = run->part,
 		.time_ms = run->options->virtual_clock ? run->now_ms : present_ms(run) / 500 * 500,
 		.is_dialogue = channel && channel->kind == CHANNEL_DIALOGUE,
 		.from_ssf = from_ssf,
@@ -65,8 +86,11 @@ void add_arrow(struct run *run, struct channel *channel, bool from_ssf, const ch
 static bool check_nothing_left(struct run *run)
 {
 	const struct iut_status *status = &run->iut->status;
+	int64_t wait_ms = run->options->settings.wait_for_end;
 
 	if (!commit(run))
+		return false;
+	if (status->dialogues && wait_ms && !wait_until(run, run->now_ms + wait_ms))
 		return false;
 	if (run->disturbance && !disturbance_stop(run))
 		return false;
@@ -84,6 +108,13 @@ static bool check_nothing_left(struct run *run)
 	return true;
 }
 
+static bool finish_dry_run(struct run *run)
+{
+	note_doubt(run, NULL);
+	run->failure = run->mistake;
+	return !run->mistake && needs_are_met(run);
+}
+
 static void run_body(void *context)
 {
 	struct attempt *attempt = context;
@@ -92,12 +123,12 @@ static void run_body(void *context)
 
 	enter(run, tp, NULL);
 	run->verdict = VERDICT_INCONCLUSIVE;
-	if (!reset_ssf(run) || !run_block(run, tp->source->edition))
+	if (!reset_ssf(run) || !run_block(run, tp->source->prologue))
 		return;
 	run->verdict = VERDICT_FAIL;
 	for (const struct definition *erratum = tp->source->errata; erratum; erratum = erratum->next)
 		run_block(run, erratum->body);
-	attempt->passed = run_block(run, tp->body) && (!run->iut || check_nothing_left(run));
+	attempt->passed = run_block(run, tp->body) && (run->iut ? check_nothing_left(run) : finish_dry_run(run));
 }
 
 static void receive_tcap(void *user, struct octets message)
@@ -140,7 +171,10 @@ static void run_once(struct run *run)
 		run->iut->listener = &listener;
 		run->iut->user = run;
 	}
+	run->needs = NEW(struct needs);
 	complaint = catch_complaint(run_body, &attempt);
+	if (outcome->description)
+		outcome->description->has_steps = true;
 	if (complaint) {
 		run->verdict = VERDICT_FAIL;
 		failed(run, "%s", complaint);
@@ -205,6 +239,15 @@ void check_tp(const struct suite *suite, const struct options *options, struct o
 				    .choices = NEW(struct choices),
 				    .counters = value_new(VALUE_RECORD) },
 		     NULL);
+}
+
+const struct outcome *describe_tp(const struct suite *suite, const struct options *options, const struct definition *tp)
+{
+	struct outcome *outcome = NEW(struct outcome);
+
+	*outcome = (struct outcome){ .tp = tp, .description = NEW(struct description) };
+	check_tp(suite, options, outcome);
+	return outcome;
 }
 
 /* An SSF that is lost on the way leaves the rest of the TPs inconclusive, so that the reports still get written. */

@@ -3,14 +3,14 @@
  * One run of a TP. The interpreter walks the statements; what the SSF sends becomes events on channels, from which
  * expectations take them. A dry run walks every branch with no SSF, to find mistakes and the TP's selection.
  *
- * Alternatives need going back. All that an expectation changes is in `struct progress`, made of lists that only grow
- * at their heads, so a copy of it is a point to return to. Sending or letting time pass is a commitment, and ends that.
+ * Alternatives need going back. All that an expectation changes is in `struct progress`, whose parts never change
+ * in place, so a copy of it is a point to return to. Sending or letting time pass is a commitment, and ends that.
  */
 #pragma once
 
 #include "tester/iut/iut.h"
 #include "tester/notation/suite.h"
-#include "tester/report/trace.h"
+#include "tester/report/description.h"
 
 #define MAX_VARIANTS 1000
 #define MAX_CHOICES 16
@@ -26,6 +26,7 @@ struct channel {
 	enum channel_kind kind;
 	bool has_ended;
 	const char *name; /* the last that it was bound to, for people */
+	struct event *waiting, *last_event; /* the first that is not taken */
 	struct channel *next;
 };
 
@@ -36,8 +37,8 @@ struct event {
 	int64_t time_ms;
 	bool is_quiet;	       /* it needs no mention */
 	bool is_end;	       /* a basic End */
-	unsigned int taken_as; /* the how-manieth; 0 while it waits */
-	struct event *next;
+	bool is_gone; /* an expectation has taken it */
+	struct event *next, *next_on_channel, *taken_before;
 };
 
 struct binding {
@@ -47,9 +48,11 @@ struct binding {
 };
 
 struct progress {
-	const struct variable *variables;
+	const struct map *variables;
+	const struct map *channels; /* by name */
 	const struct binding *bindings;
-	unsigned int taken;
+	struct event *last_taken;
+	struct event *dealt_with; /* no event up to this one needs looking at; NULL for none */
 };
 
 /* A TP, step or named value that is being worked on. */
@@ -57,7 +60,7 @@ struct frame {
 	const struct source *source;
 	unsigned int line;
 	unsigned int depth;
-	const struct variable *locals;
+	const struct map *locals;
 	struct frame *caller;
 };
 
@@ -82,16 +85,26 @@ struct run {
 	unsigned int attempts; /* how many alternatives are being tried, one within the other */
 	enum verdict verdict;  /* what a failure here would be */
 	const char *failure;
+	enum tp_part part;
+
+	/* Only in a dry run */
+	struct needs *needs;
+	unsigned int alternatives; /* how many blocks of "either" and "optional" are open */
+	const char *doubt;	   /* why the SSF would refuse the last line, until the TP expects that */
+	const char *mistake;
 
 	struct channel *channels, *last_channel;
 	struct event *events, *last_event; /* since the last commitment */
+	const struct event *stray; /* the first that belongs to no channel */
+	const struct map *by_id; /* legs by connection and ref, and dialogues by our transaction id */
+	bool has_far_legs; /* on other connections than the first */
 	struct channel *connections[MAX_CONNECTIONS];
 	struct outgoing *outgoing; /* messages that "together" holds back */
 	unsigned int together;
 	int64_t next_ref;
 	struct disturbance_state *disturbance; /* or NULL */
 
-	const struct variable *settings; /* that the TP has changed */
+	const struct map *settings; /* that the TP has changed, by their names in lower case */
 	int64_t now_ms;			 /* the TP's time, from 0 */
 	int64_t started_ms;		 /* on the monotonic clock */
 	int64_t date_ms;		 /* the SSF's date at time 0 */
@@ -110,10 +123,16 @@ struct message {
 /* run.c */
 /* Finds a TP's mistakes and whether it is selected. */
 void check_tp(const struct suite *suite, const struct options *options, struct outcome *outcome);
-/* That, and then runs it. */
+/* The same, past all that it lacks, to fill in a description. */
+const struct outcome *describe_tp(const struct suite *suite, const struct options *options, const struct definition *tp);
+/* Checks it, and then runs it. */
 void run_tp(const struct suite *suite, struct iut *iut, struct outcome *outcome);
 PRINTF_LIKE(2, 3) bool failed(struct run *run, const char *template, ...);
 bool not_selected(struct run *run, const char *reason);
+/* Notes what the TP needs. Unless that is met, it is not selected. */
+bool require(struct run *run, bool is_met, const char *need);
+/* For a dry run: a line is sent, which the SSF would refuse for this reason, or NULL. */
+void note_doubt(struct run *run, const char *fault);
 void add_arrow(struct run *run, struct channel *channel, bool from_ssf, const char *label, const char *detail);
 
 /* statement.c */
@@ -139,6 +158,8 @@ const struct value *builtin_variable(struct run *run, const char *name);
 
 /* control.c */
 const char *setting_in_force(const struct run *run, const char *name);
+/* Complains of a bad name or value. */
+void check_setting(const char *name, const char *text);
 enum edition edition_in_force(const struct run *run);
 bool reset_ssf(struct run *run);
 bool control(struct run *run, const char *name, const struct value *keys);
@@ -155,6 +176,8 @@ const char *channel_name(const struct channel *channel);
 struct event *add_event(struct run *run, struct channel *channel, const struct value *record, const char *text);
 /* The first event that waits and needs a mention, on this channel or, given NULL, on any. */
 const struct event *first_loud_event(const struct run *run, const struct channel *channel);
+/* As a TP writes it. */
+const char *message_text(const struct message *message, bool is_send);
 bool failed_by_event(struct run *run, const char *expected, const struct event *event);
 
 struct expectation {
@@ -167,6 +190,7 @@ struct expectation {
 
 bool expect_event(struct run *run, const struct expectation *expectation);
 void return_to(struct run *run, const struct progress *progress);
+void forget_events(struct run *run);
 /* To be called before sending or letting time pass. Fails if an event still waits. */
 bool commit(struct run *run);
 /* To be called after sending: takes in the answers. */
@@ -178,6 +202,8 @@ bool wait_until(struct run *run, int64_t end_ms);
 bool await_event(struct run *run, int64_t earliest_ms, int64_t latest_ms);
 
 /* party.c */
+/* The record after the primitive, and the options. */
+const struct value *party_keys(const struct message *message);
 bool party_send(struct run *run, const struct message *message);
 bool party_expect(struct run *run, const struct message *message);
 void party_receive(void *user, unsigned int connection, const struct ssf_primitive *primitive);

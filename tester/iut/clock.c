@@ -65,7 +65,7 @@ static const struct event *end_since(const struct run *run, int64_t earliest_ms)
 {
 	const struct event *event = run->events;
 
-	while (event && (!event->is_end || event->taken_as || event->time_ms < earliest_ms))
+	while (event && (!event->is_end || event->is_gone || event->time_ms < earliest_ms))
 		event = event->next;
 	return event;
 }

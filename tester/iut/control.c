@@ -11,17 +11,18 @@
 #include "base/text.h"
 #include "tester/complaint.h"
 #include "tester/disturb/disturbance.h"
+#include "tester/notation/spelling.h"
+#include "tester/parties/vocabulary.h"
+#include "tester/selection/needs.h"
+#include "tester/selection/pixit.h"
 
 #define START_DATE "2026-01-01T10:00:00"
 
 const char *setting_in_force(const struct run *run, const char *name)
 {
-	const struct variable *changed = run->settings;
-	const char *text;
+	const struct value *changed = run->settings ? variable_get(run->settings, lower_case(name)) : NULL;
+	const char *text = changed ? changed->text : settings_get(&run->options->settings, name);
 
-	while (changed && strcasecmp(changed->name, name) != 0)
-		changed = changed->next;
-	text = changed ? changed->value->text : settings_get(&run->options->settings, name);
 	if (!text)
 		complain("there is no setting %s", name);
 	return text;
@@ -34,16 +35,7 @@ enum edition edition_in_force(const struct run *run)
 	return edition < 0 ? EDITION_CS3 : edition;
 }
 
-static bool has_unknown(const struct value *value)
-{
-	for (size_t i = 0; i < value->count; i++) {
-		if (has_unknown(value->members[i].value))
-			return true;
-	}
-	return value->kind == VALUE_UNKNOWN;
-}
-
-static void check_setting(const char *name, const char *text)
+void check_setting(const char *name, const char *text)
 {
 	/* It is only ever written to, so one serves the whole program. */
 	static struct settings scratch;
@@ -73,14 +65,15 @@ static bool note_settings(struct run *run, const struct value *keys)
 		const struct member *key = &keys->members[i];
 		const char *text = key_text(key->name, key->value);
 
-		if (!text || has_unknown(key->value))
+		if (!text || value_has_unknown(key->value))
 			continue;
 		if (!run->iut)
 			check_setting(key->name, text);
-		if (!is_managed(run) &&
-		    (is_link_setting(key->name) || !same_setting(text, setting_in_force(run, key->name))))
-			return not_selected(run, format("it needs the setting %s=%s", key->name, text));
-		variable_set(&run->settings, key->name, value_word(text));
+		if (!require(run,
+			     is_managed(run) || (!is_link_setting(key->name) && same_setting(text, setting_in_force(run, key->name))),
+			     format("the setting %s=%s", key->name, text)))
+			return false;
+		variable_set(&run->settings, lower_case(key->name), value_word(text));
 	}
 	return true;
 }
@@ -136,12 +129,33 @@ static bool tell(struct run *run, const char *name, const struct value *keys)
 	return true;
 }
 
-static void note_date(struct run *run, const struct value *keys)
+static void note_date(struct run *run, const struct value *time)
 {
-	const struct value *time = value_get(keys, "time");
+	run->date_ms = 1000 * value_integer(time, "time") - run->now_ms;
+}
 
-	if (time)
-		run->date_ms = (int64_t)(1000 * value_real(time, "time")) - run->now_ms;
+/* A TP's dates are those that INAP shows, and SetClock's are in UTC. */
+static const struct value *clock_keys(const struct run *run, const struct value *time)
+{
+	int64_t utc = value_integer(time, "time") - 60 * run->options->settings.utc_offset;
+
+	return value_of_one(VALUE_RECORD, "time", value_word(date_text(utc)));
+}
+
+/* A manager may know further lines. */
+static void check_control(const struct run *run, const char *name, const struct value *keys)
+{
+	const char *fault = strcasecmp(name, "SetTrigger") ? NULL : fault_of_trigger(keys);
+	struct guess guess = { .written = name };
+
+	if (!strcasecmp(name, "Advance") || !strcasecmp(name, "Sync"))
+		complain("%s is the tester's business; a TP says wait, after or counts", name);
+	if (fault)
+		complain("%s", fault);
+	if (run->options->manager || text_to_choice(name, CONTROL_LINES "|Attach") >= 0 || !strncasecmp(name, "x-", 2))
+		return;
+	guess_offer_choices(&guess, CONTROL_LINES);
+	complain("%s is not a line of test control%s", name, guess_text(&guess));
 }
 
 bool control(struct run *run, const char *name, const struct value *keys)
@@ -150,19 +164,22 @@ bool control(struct run *run, const char *name, const struct value *keys)
 	bool is_set = !strcasecmp(name, "Set"), is_trigger = !strcasecmp(name, "SetTrigger");
 	const char *line;
 
-	if (!strcasecmp(name, "Advance") || !strcasecmp(name, "Sync"))
-		complain("%s is the tester's business; a TP says wait, after or counts", name);
+	if (!run->iut)
+		check_control(run, name, keys);
 	if (!strcasecmp(name, "SetClock") && time && time->is_number) {
-		keys = value_of_one(VALUE_RECORD, "time", value_word(date_text(value_integer(time, "time"))));
-		note_date(run, keys);
+		note_date(run, time);
+		keys = clock_keys(run, time);
 	}
 	line = line_text(name, keys);
 	if (is_set && !note_settings(run, keys))
 		return false;
 	if (!strcasecmp(name, "Reset"))
 		run->settings = NULL;
-	if (!is_managed(run) && !is_set && !(is_trigger && has_trigger(run, keys)))
-		return not_selected(run, format("it needs %s", line));
+	if (!is_set && !require(run, is_managed(run) || (is_trigger && has_trigger(run, keys)), line))
+		return false;
+	if (is_trigger)
+		needs_note_trigger(run, keys);
+	describe_step(run, "%s", line);
 	if (!run->iut)
 		return true;
 	if (!tell(run, name, keys))
@@ -205,7 +222,7 @@ static bool note_counters(struct run *run)
 
 bool reset_ssf(struct run *run)
 {
-	const struct value *start = value_of_one(VALUE_RECORD, "time", value_word(START_DATE));
+	const struct value *start = clock_keys(run, value_word(START_DATE));
 	const struct iut_listener *listener;
 
 	if (!run->iut)
@@ -227,7 +244,7 @@ bool reset_ssf(struct run *run)
 		return false;
 	run->started_ms = monotonic_ms();
 	if (run->options->test_control)
-		note_date(run, start);
+		note_date(run, value_word(START_DATE));
 	else
 		run->date_ms = 1000 * (time(NULL) + 60 * run->options->settings.utc_offset);
 	return commit(run) && note_counters(run);
@@ -237,11 +254,9 @@ bool check_selection(struct run *run, const struct value *condition)
 {
 	bool wanted = condition->kind != VALUE_NOT;
 	const char *item = value_text(wanted ? condition : condition->members[0].value, "a PICS item");
-	const struct value *answer = variable_get(run->options->items, item);
+	const struct pixit_item *answer = map_get(run->options->items, lower_case(item));
 
-	if (!answer || value_truth(answer) == wanted)
-		return true;
-	return not_selected(run, format("it needs %s%s", wanted ? "" : "not ", item));
+	return require(run, !answer || pixit_truth(item, answer->value) == wanted, format("%s%s", wanted ? "" : "not ", item));
 }
 
 bool check_counts(struct run *run, const struct value *pattern)

@@ -7,6 +7,7 @@
 #include "tester/codec/codec.h"
 #include "tester/complaint.h"
 #include "tester/run.h"
+#include "tester/selection/pixit.h"
 
 void check_options(const struct value *options, const char *allowed)
 {
@@ -36,11 +37,11 @@ static const struct value *evaluate_rest(struct run *run, const struct expressio
 	return first->kind == VALUE_LIST ? first : list;
 }
 
-static const struct variable *evaluate_arguments(struct run *run, const struct definition *definition,
+static const struct map *evaluate_arguments(struct run *run, const struct definition *definition,
 						 const struct expression *arguments)
 {
 	const struct expression *unnamed = next_unnamed(arguments);
-	const struct variable *locals = NULL;
+	const struct map *locals = NULL;
 	const struct parameter *parameter;
 
 	for (const struct expression *argument = arguments; argument; argument = argument->next) {
@@ -122,7 +123,7 @@ const struct value *look_up(struct run *run, const char *name)
 	if (!value)
 		value = variable_get(run->progress.variables, name);
 	if (!value)
-		value = variable_get(run->options->items, name);
+		value = pixit_value(run->options, name);
 	if (!value)
 		value = named_value(run, name, NULL);
 	if (!value)

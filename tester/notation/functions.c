@@ -5,10 +5,14 @@
 #include "tester/codec/codec.h"
 #include "tester/complaint.h"
 #include "tester/scf/dialogue.h"
+#include "tester/selection/needs.h"
 
 static const struct value *setting(struct run *run, const struct member *arguments)
 {
-	return value_word(setting_in_force(run, value_text(arguments[0].value, "the name of a setting")));
+	const char *name = value_text(arguments[0].value, "the name of a setting");
+
+	needs_note_reading(run, name);
+	return value_word(setting_in_force(run, name));
 }
 
 static const struct value *value(struct run *run, const struct member *arguments)

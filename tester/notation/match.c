@@ -11,22 +11,7 @@
 
 #define ROUNDING_ERROR 1e-6
 
-void variable_set(const struct variable **list, const char *name, const struct value *value)
-{
-	struct variable *variable = NEW(struct variable);
-
-	*variable = (struct variable){ name, value, *list };
-	*list = variable;
-}
-
-const struct value *variable_get(const struct variable *list, const char *name)
-{
-	while (list && strcmp(list->name, name) != 0)
-		list = list->next;
-	return list ? list->value : NULL;
-}
-
-void capture_unknown(const struct variable **list, const struct value *pattern)
+void capture_unknown(const struct map **list, const struct value *pattern)
 {
 	if (pattern->kind == VALUE_PRESENT && pattern->text)
 		variable_set(list, pattern->text, &value_unknown);

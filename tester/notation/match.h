@@ -2,20 +2,21 @@
 /* Whether a value meets a pattern, what the pattern captures, and where the two part. */
 #pragma once
 
+#include "tester/notation/map.h"
 #include "tester/notation/value.h"
 
-/* A list that only grows at its head, so that an older head is an older state. */
-struct variable {
-	const char *name;
-	const struct value *value;
-	const struct variable *next;
-};
+static inline void variable_set(const struct map **variables, const char *name, const struct value *value)
+{
+	map_set(variables, name, value);
+}
 
-void variable_set(const struct variable **list, const char *name, const struct value *value);
-const struct value *variable_get(const struct variable *list, const char *name);
+static inline const struct value *variable_get(const struct map *variables, const char *name)
+{
+	return map_get(variables, name);
+}
 
 struct matching {
-	const struct variable *captures; /* the caller's variables, with what is captured on top */
+	const struct map *captures; /* the caller's variables, with what is captured */
 	/* After a failure: the path of fields to the place, and what stands there. */
 	const char *path;
 	const struct value *wanted, *found;
@@ -32,4 +33,4 @@ static inline bool matches_absent(const struct value *pattern)
 }
 
 /* Sets everything that the pattern would capture to VALUE_UNKNOWN. */
-void capture_unknown(const struct variable **list, const struct value *pattern);
+void capture_unknown(const struct map **list, const struct value *pattern);

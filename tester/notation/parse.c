@@ -150,6 +150,13 @@ static void parse_value_and_options(struct block block, struct statement *statem
 	end_line(block.lexer);
 }
 
+static void parse_assume(struct block block, UNUSED struct statement *statement)
+{
+	if (!lexer_take(block.lexer, TOKEN_WORD, "defaults"))
+		lexer_expected(block.lexer, "'defaults'");
+	end_line(block.lexer);
+}
+
 static void parse_time(struct block block, struct statement *statement)
 {
 	if (!starts_value(block.lexer))
@@ -248,6 +255,8 @@ static const struct keyword {
 	{ "let", STATEMENT_LET, parse_let },
 	{ "variant", STATEMENT_VARIANT, parse_loop },
 	{ "select", STATEMENT_SELECT, parse_values },
+	{ "needs", STATEMENT_NEEDS, parse_value_and_options },
+	{ "assume", STATEMENT_ASSUME, parse_assume },
 	{ "edition", STATEMENT_EDITION, parse_one_value },
 	{ "counts", STATEMENT_COUNTS, parse_value_and_options },
 	{ "counter", STATEMENT_COUNTER, parse_counter },
@@ -282,6 +291,11 @@ static struct statement *parse_statement(struct block block)
 	}
 	parse_other(block, statement);
 	return statement;
+}
+
+struct statement *parse_one_statement(struct lexer *lexer)
+{
+	return parse_statement((struct block){ .lexer = lexer, .indent = lexer->indent });
 }
 
 static struct parameter *parse_parameters(struct lexer *lexer)
@@ -364,23 +378,40 @@ static void parse_definition(struct lexer *lexer, struct definition *definition)
 	end_line(lexer);
 }
 
+static void parse_prologue(struct lexer *lexer, struct source *source)
+{
+	struct statement **end = &source->prologue;
+
+	for (; *end; end = &(*end)->next) {
+		if ((*end)->kind == STATEMENT_EDITION && lexer_at(lexer, TOKEN_WORD, "edition"))
+			complain("the file's edition is already given in line %u", (*end)->line);
+	}
+	*end = parse_statement((struct block){ .lexer = lexer });
+}
+
 void parse_source(struct lexer *lexer, struct source *source)
 {
 	struct definition **end = &source->definitions, **errata_end = &source->errata;
+	const char *clause = NULL;
 
 	while (lexer->kind != TOKEN_END_OF_FILE) {
 		struct definition *definition;
 
 		if (lexer->indent)
 			complain("this line is indented, but belongs to no tp or step");
-		if (lexer_at(lexer, TOKEN_WORD, "edition")) {
-			if (source->edition)
-				complain("the file's edition is already given in line %u", source->edition->line);
-			source->edition = parse_statement((struct block){ .lexer = lexer });
+		if (lexer_at(lexer, TOKEN_WORD, "edition") || lexer_at(lexer, TOKEN_WORD, "needs") ||
+		    lexer_at(lexer, TOKEN_WORD, "assume")) {
+			parse_prologue(lexer, source);
+			continue;
+		}
+		if (lexer_take(lexer, TOKEN_WORD, "clause")) {
+			clause = lexer_need_text(lexer, "the standard and its clause in double quotes");
+			end_line(lexer);
 			continue;
 		}
 		definition = NEW(struct definition);
 		definition->source = source;
+		definition->clause = clause;
 		definition->line = lexer->line;
 		parse_definition(lexer, definition);
 		if (definition->name) {

@@ -5,6 +5,7 @@
 
 #include "tester/complaint.h"
 #include "tester/scf/dialogue.h"
+#include "tester/selection/needs.h"
 
 #define MAX_ROUNDS 100000
 #define MAX_SECONDS 1e9
@@ -20,7 +21,7 @@ static const struct value *evaluate_if_there(struct run *run, const struct expre
 static const struct value *evaluate_content(struct run *run, const struct message *message,
 					    const struct expression *expression)
 {
-	const struct variable *locals = run->frame->locals;
+	const struct map *locals = run->frame->locals;
 	const struct value *value;
 
 	if (value_is(message->head, "message") && kind_of_name(message->subject) == CHANNEL_DIALOGUE)
@@ -28,6 +29,15 @@ static const struct value *evaluate_content(struct run *run, const struct messag
 	value = evaluate_if_there(run, expression);
 	run->frame->locals = locals;
 	return value;
+}
+
+static bool exchange(struct run *run, const struct message *message, bool is_send)
+{
+	if (kind_of_name(message->subject) == CHANNEL_DIALOGUE)
+		return is_send ? dialogue_send(run, message) : dialogue_expect(run, message);
+	if (message->answer)
+		complain("%s is not a dialogue, so it has no %s", message->subject, message->answer);
+	return is_send ? party_send(run, message) : party_expect(run, message);
 }
 
 static bool run_message(struct run *run, const struct statement *statement)
@@ -45,11 +55,12 @@ static bool run_message(struct run *run, const struct statement *statement)
 		return true;
 	message.subject = value_text(subject, "a dialogue or party");
 	message.value = evaluate_content(run, &message, statement->value);
-	if (kind_of_name(message.subject) == CHANNEL_DIALOGUE)
-		return is_send ? dialogue_send(run, &message) : dialogue_expect(run, &message);
-	if (message.answer)
-		complain("%s is not a dialogue, so it has no %s", message.subject, message.answer);
-	return is_send ? party_send(run, &message) : party_expect(run, &message);
+	if (!exchange(run, &message, is_send))
+		return false;
+	needs_note_message(run, &message, is_send);
+	if (run->outcome->description)
+		describe_step(run, "%s", message_text(&message, is_send));
+	return true;
 }
 
 static const struct value *evaluate_keys(struct run *run, const struct statement *statement)
@@ -67,13 +78,26 @@ static bool run_control(struct run *run, const struct statement *statement)
 	return control(run, statement->name, evaluate_keys(run, statement));
 }
 
+static bool run_needs(struct run *run, const struct statement *statement)
+{
+	return needs_state(run, evaluate_keys(run, statement));
+}
+
+static bool run_assume(struct run *run, UNUSED const struct statement *statement)
+{
+	run->needs->assumes_defaults = true;
+	return true;
+}
+
 static bool run_counts(struct run *run, const struct statement *statement)
 {
+	describe_line(run);
 	return check_counts(run, evaluate_keys(run, statement));
 }
 
 static bool run_counter(struct run *run, const struct statement *statement)
 {
+	describe_line(run);
 	return check_counter(run, value_text(evaluate(run, statement->subject), "the name of a counter"),
 			     evaluate(run, statement->value));
 }
@@ -81,6 +105,18 @@ static bool run_counter(struct run *run, const struct statement *statement)
 static bool run_edition(struct run *run, const struct statement *statement)
 {
 	return control(run, "Set", value_of_one(VALUE_RECORD, "edition", evaluate(run, statement->value)));
+}
+
+/* A description shows the block under a heading. */
+static bool run_under(struct run *run, const char *heading, const struct statement *block)
+{
+	bool passed;
+
+	describe_step(run, "%s:", heading);
+	describe_begin(run);
+	passed = run_block(run, block);
+	describe_end(run);
+	return passed;
 }
 
 static bool run_use(struct run *run, const struct statement *statement)
@@ -96,25 +132,31 @@ static bool run_use(struct run *run, const struct statement *statement)
 	for (; frame && !step; frame = statement->subject->literal ? NULL : frame->caller)
 		step = suite_find(run->suite, DEFINITION_STEP, value_text(name, "a step"), frame->source);
 	if (!step)
+		step = suite_borrow_step(run->suite, name->text);
+	if (!step)
 		complain("there is no step %s", name->text);
 	enter(run, step, statement->options);
-	passed = run_block(run, step->body);
+	passed = run_under(run, step->name, step->body);
 	leave(run);
 	return passed;
 }
 
 static bool run_sequence(struct run *run, const struct statement *statement)
 {
-	return run_block(run, statement->body);
+	return run_under(run, "sequence", statement->body);
 }
 
-static bool run_preamble(struct run *run, const struct statement *statement)
+static bool run_amble(struct run *run, const struct statement *statement)
 {
-	if (run_block(run, statement->body))
-		return true;
-	if (run->verdict == VERDICT_FAIL)
+	enum tp_part outer = run->part, own = statement->kind == STATEMENT_PREAMBLE ? PART_PREAMBLE : PART_POSTAMBLE;
+	bool passed;
+
+	run->part = outer == PART_BODY ? own : outer;
+	passed = run_under(run, part_names[own], statement->body);
+	run->part = outer;
+	if (!passed && own == PART_PREAMBLE && run->verdict == VERDICT_FAIL)
 		run->verdict = VERDICT_INCONCLUSIVE;
-	return false;
+	return passed;
 }
 
 static bool run_let(struct run *run, const struct statement *statement)
@@ -151,19 +193,14 @@ static const struct value *evaluate_items(struct run *run, const struct expressi
 static bool run_for(struct run *run, const struct statement *statement)
 {
 	const struct value *items = evaluate_items(run, statement->value);
-	const struct variable *outer = run->frame->locals;
-	struct variable *variable = NEW(struct variable);
+	const struct value *hidden = variable_get(run->frame->locals, statement->name);
 
-	*variable = (struct variable){ statement->name, NULL, outer };
 	for (size_t i = 0; i < items->count; i++) {
-		if (!i)
-			run->frame->locals = variable;
-		variable->value = items->members[i].value;
+		variable_set(&run->frame->locals, statement->name, items->members[i].value);
 		if (!run_block(run, statement->body))
 			return false;
 	}
-	if (run->frame->locals == variable)
-		run->frame->locals = outer;
+	variable_set(&run->frame->locals, statement->name, hidden);
 	return true;
 }
 
@@ -185,6 +222,7 @@ static bool run_variant(struct run *run, const struct statement *statement)
 	variable_set(&run->progress.variables, statement->name, item);
 	text = format("%s = %s", statement->name, value_format(item));
 	run->variant = run->variant ? format("%s, %s", run->variant, text) : text;
+	describe_step(run, "variant %s, the first of %s", text, value_format(items));
 	if (run->iut)
 		add_arrow(run, NULL, false, "variant", text);
 	return true;
@@ -211,6 +249,8 @@ static bool run_hears(struct run *run, const struct statement *statement)
 			others = operate("+", others,
 					 other->kind == VALUE_LIST ? other : value_of_one(VALUE_LIST, NULL, other));
 	}
+	if (run->outcome->description)
+		describe_step(run, "hears %s %s", value_format(party), others->count ? value_format(others) : "nobody");
 	return party->kind == VALUE_UNKNOWN || check_hearing(run, value_text(party, "a party"), others);
 }
 
@@ -218,6 +258,7 @@ static bool run_assert(struct run *run, const struct statement *statement)
 {
 	const struct expression *condition = statement->value;
 
+	describe_line(run);
 	if (value_truth(evaluate(run, condition)) || !run->iut)
 		return true;
 	if (condition->kind != EXPRESSION_OPERATOR || !strchr("=!<>", *condition->text))
@@ -279,11 +320,26 @@ static bool run_time(struct run *run, const struct statement *statement)
 	check_options(options, "since");
 	if (run->together)
 		complain("time cannot pass inside 'together'");
-	if (!run->iut)
+	if (!run->iut) {
+		describe_step(run, "%s %s s%s", statement->kind == STATEMENT_WAIT ? "wait" : statement->kind == STATEMENT_AFTER ? "after" : "within",
+			      value_format(time), since ? " since an earlier moment" : "");
+		needs_note_time(run, last - start);
 		return true;
+	}
 	if (statement->kind == STATEMENT_WAIT)
 		return wait_until(run, last);
 	return await_event(run, statement->kind == STATEMENT_WITHIN ? start : first, last);
+}
+
+/* A dry run goes every way that a real one might. */
+static bool check_alternative(struct run *run, const char *heading, const struct statement *block)
+{
+	bool passed;
+
+	run->alternatives++;
+	passed = run_under(run, heading, block);
+	run->alternatives--;
+	return passed;
 }
 
 static bool run_if(struct run *run, const struct statement *statement)
@@ -293,7 +349,8 @@ static bool run_if(struct run *run, const struct statement *statement)
 	if (condition->kind == VALUE_UNKNOWN && run->iut)
 		return not_selected(run, "it needs test control");
 	if (condition->kind == VALUE_UNKNOWN)
-		return run_block(run, statement->body) && run_block(run, statement->otherwise);
+		return check_alternative(run, "if the run shows so", statement->body) &&
+		       (!statement->otherwise || check_alternative(run, "else", statement->otherwise));
 	return run_block(run, value_truth(condition) ? statement->body : statement->otherwise);
 }
 
@@ -307,7 +364,7 @@ static enum attempt attempt(struct run *run, bool (*work)(struct run *, const st
 			    const struct statement *statement)
 {
 	const struct progress progress = run->progress;
-	const struct variable *locals = run->frame->locals;
+	const struct map *locals = run->frame->locals;
 	unsigned int commitments = run->commitments;
 	enum verdict verdict = run->verdict;
 	bool passed;
@@ -325,6 +382,8 @@ static enum attempt attempt(struct run *run, bool (*work)(struct run *, const st
 
 static bool run_optional(struct run *run, const struct statement *statement)
 {
+	if (!run->iut)
+		return check_alternative(run, "optional", statement->body);
 	return attempt(run, run_block, statement->body) != ATTEMPT_FAILED;
 }
 
@@ -333,12 +392,16 @@ static bool run_either(struct run *run, const struct statement *statement)
 	struct buffer failures = { 0 };
 	unsigned int line = statement->line;
 
-	for (const struct statement *branch = statement; branch; branch = branch->otherwise) {
+	for (const struct statement *branch = statement; branch && !run->iut; branch = branch->otherwise) {
+		if (!check_alternative(run, branch == statement ? "either" : "or", branch->body))
+			return false;
+	}
+	for (const struct statement *branch = statement; branch && run->iut; branch = branch->otherwise) {
 		enum attempt result = attempt(run, run_block, branch->body);
 
 		if (result == ATTEMPT_UNDONE)
 			buffer_print(&failures, "\n%s", run->failure);
-		else if (run->iut || result == ATTEMPT_FAILED)
+		else
 			return result == ATTEMPT_PASSED;
 	}
 	run->frame->line = line;
@@ -357,6 +420,8 @@ static bool run_unordered(struct run *run, const struct statement *statement)
 	size_t count = 0, next = 0;
 	const char *first_failure = NULL;
 
+	if (!run->iut)
+		return run_under(run, "unordered", statement->body);
 	for (each = statement->body; each; each = each->next)
 		count++;
 	left = arena_alloc(count * sizeof(*left));
@@ -383,7 +448,7 @@ static bool run_together(struct run *run, const struct statement *statement)
 	bool passed;
 
 	run->together++;
-	passed = run_block(run, statement->body);
+	passed = run_under(run, "together", statement->body);
 	run->together--;
 	return passed && dialogue_flush(run);
 }
@@ -394,7 +459,7 @@ static const struct {
 } actions[] = {
 	[STATEMENT_SEND] = { run_message, false },	[STATEMENT_EXPECT] = { run_message, true },
 	[STATEMENT_CONTROL] = { run_control, false },	[STATEMENT_USE] = { run_use, false },
-	[STATEMENT_PREAMBLE] = { run_preamble, false }, [STATEMENT_POSTAMBLE] = { run_sequence, false },
+	[STATEMENT_PREAMBLE] = { run_amble, false }, [STATEMENT_POSTAMBLE] = { run_amble, false },
 	[STATEMENT_LET] = { run_let, false },		[STATEMENT_VARIANT] = { run_variant, false },
 	[STATEMENT_SELECT] = { run_select, false },	[STATEMENT_EDITION] = { run_edition, false },
 	[STATEMENT_COUNTS] = { run_counts, false },	[STATEMENT_COUNTER] = { run_counter, false },
@@ -405,6 +470,7 @@ static const struct {
 	[STATEMENT_FOR] = { run_for, false },		[STATEMENT_EITHER] = { run_either, true },
 	[STATEMENT_OPTIONAL] = { run_optional, false }, [STATEMENT_UNORDERED] = { run_unordered, true },
 	[STATEMENT_SEQUENCE] = { run_sequence, false }, [STATEMENT_TOGETHER] = { run_together, false },
+	[STATEMENT_NEEDS] = { run_needs, false }, [STATEMENT_ASSUME] = { run_assume, false },
 };
 
 static bool run_statement(struct run *run, const struct statement *statement)

@@ -52,8 +52,11 @@ static size_t nearness(const struct definition *definition, const struct source 
 	if (definition->visibility == VISIBLE_IN_FILE)
 		return definition->source == from ? SIZE_MAX : 0;
 	if (definition->visibility == VISIBLE_IN_FOLDER)
-		return strncmp(from->folder, folder, strlen(folder)) ? 0 : 1 + strlen(folder);
-	return 1;
+		return strncmp(from->folder, folder, strlen(folder)) ? 0 : 3 + strlen(folder);
+	/* Installed steps go on using each other, but take the user's values, as they would a PIXIT's. */
+	if (definition->source->is_library)
+		return from->is_library && definition->kind == DEFINITION_STEP ? 3 : 1;
+	return 2;
 }
 
 const struct definition *suite_find(const struct suite *suite, enum definition_kind kind, const char *name,
@@ -72,6 +75,35 @@ const struct definition *suite_find(const struct suite *suite, enum definition_k
 	return best;
 }
 
+static const char *folder_name(const struct source *source)
+{
+	const char *end = source->folder + strlen(source->folder) - 1, *start = end;
+
+	while (start > source->folder && start[-1] != '/')
+		start--;
+	return arena_text(start, end - start);
+}
+
+const struct definition *suite_borrow_step(const struct suite *suite, const char *name)
+{
+	const char *slash = strchr(name, '/'), *own = slash ? slash + 1 : name;
+	const struct definition *found = NULL;
+
+	for (struct hash_node *node = hash_find(&suite->definitions, hash_text(DEFINITION_STEP, own)); node;
+	     node = hash_find_next(node)) {
+		const struct definition *step = container_of(node, struct definition, node);
+
+		if (step->kind != DEFINITION_STEP || strcmp(step->name, own) != 0 || step->visibility != VISIBLE_IN_FOLDER ||
+		    !step->source->is_library || (slash && strcmp(name, format("%s/%s", folder_name(step->source), own)) != 0))
+			continue;
+		if (found)
+			complain("%s may be %s/%s or %s/%s; say which", own, folder_name(found->source), own,
+				 folder_name(step->source), own);
+		found = step;
+	}
+	return found;
+}
+
 static const struct definition *clash(const struct suite *suite, const struct definition *definition)
 {
 	for (struct hash_node *node = hash_find(&suite->definitions, hash_text(definition->kind, definition->name));
@@ -79,6 +111,7 @@ static const struct definition *clash(const struct suite *suite, const struct de
 		const struct definition *other = container_of(node, struct definition, node);
 
 		if (other->kind == definition->kind && !strcmp(other->name, definition->name) &&
+		    other->source->is_library == definition->source->is_library &&
 		    nearness(other, definition->source) == nearness(definition, definition->source))
 			return other;
 	}
@@ -123,6 +156,8 @@ static void read_source(struct suite *suite, const char *path)
 		return;
 	}
 	reading.source->path = path;
+	reading.source->text = reading.text;
+	reading.source->is_library = suite->reads_library;
 	reading.source->folder = "/";
 	if (realpath(path, absolute))
 		reading.source->folder = arena_text(absolute, strrchr(absolute, '/') + 1 - absolute);
@@ -131,8 +166,12 @@ static void read_source(struct suite *suite, const char *path)
 		mistake(suite, "%s:%u: %s", path, reading.lexer.line, complaint);
 		return;
 	}
-	for (struct definition *definition = reading.source->definitions; definition; definition = definition->next)
-		define(suite, definition);
+	reading.source->next = suite->sources;
+	suite->sources = reading.source;
+	for (struct definition *definition = reading.source->definitions; definition; definition = definition->next) {
+		if (!suite->reads_library || definition->kind != DEFINITION_TP)
+			define(suite, definition);
+	}
 }
 
 static void read_folder(struct suite *suite, const char *path)
@@ -178,6 +217,13 @@ void suite_read(struct suite *suite, const char *path)
 		read_folder(suite, path);
 	else
 		read_source(suite, path);
+}
+
+void suite_read_library(struct suite *suite)
+{
+	suite->reads_library = true;
+	suite_read(suite, suite_default_folder());
+	suite->reads_library = false;
 }
 
 void suite_free(struct suite *suite)

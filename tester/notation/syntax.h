@@ -41,6 +41,8 @@ enum statement_kind {
 	STATEMENT_LET,
 	STATEMENT_VARIANT,
 	STATEMENT_SELECT,
+	STATEMENT_NEEDS,
+	STATEMENT_ASSUME,
 	STATEMENT_EDITION,
 	STATEMENT_COUNTS,
 	STATEMENT_COUNTER,
@@ -103,6 +105,7 @@ struct definition {
 	const struct source *source;
 	unsigned int line;
 	const char *title;
+	const char *clause; /* of a TP: where its standard has it; or NULL */
 	struct parameter *parameters;
 	const struct statement *body;
 	const struct expression *value;
@@ -114,13 +117,19 @@ struct definition {
 struct source {
 	const char *path;   /* as it is shown */
 	const char *folder; /* absolute, with a closing slash */
-	const struct statement *edition;
+	const char *text;
+	bool is_library;	    /* an installed file that is read only for its steps and values */
+	struct statement *prologue; /* what each of its TPs starts with: edition, needs and assume */
 	struct definition *definitions;
 	struct definition *errata; /* that hold for all its TPs */
+	struct source *next;
 };
 
 /* Fills in the source's definitions. A complaint is about the lexer's line. */
 void parse_source(struct lexer *lexer, struct source *source);
+
+/* With its block, if it has one. */
+struct statement *parse_one_statement(struct lexer *lexer);
 
 struct expression *parse_expression(struct lexer *lexer);
 /* One value, without operators or anything that follows a name. */

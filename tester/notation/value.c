@@ -130,6 +130,15 @@ const struct value *value_marked(const struct value *value, const char *name)
 	return value->members[0].value;
 }
 
+bool value_has_unknown(const struct value *value)
+{
+	for (size_t i = 0; i < value->count; i++) {
+		if (value_has_unknown(value->members[i].value))
+			return true;
+	}
+	return value->kind == VALUE_UNKNOWN;
+}
+
 bool value_is(const struct value *value, const char *word)
 {
 	return value && value->kind == VALUE_WORD && !strcasecmp(value->text, word);

@@ -69,6 +69,8 @@ struct member *value_add(struct value *value, const char *name, const struct val
 const struct value *value_get(const struct value *record, const char *name);
 /* If the value is written `name inner`, the inner value; or NULL. */
 const struct value *value_marked(const struct value *value, const char *name);
+/* Whether any part of it is VALUE_UNKNOWN. */
+bool value_has_unknown(const struct value *value);
 bool value_is(const struct value *value, const char *word);
 
 /* These complain if the value is of another kind. `what` names its place. */

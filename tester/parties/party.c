@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "tester/codec/codec.h"
 #include "tester/complaint.h"
+#include "tester/parties/vocabulary.h"
 #include "tester/run.h"
 
 #define CONNECTION_NAME "SigCon"
@@ -57,21 +58,15 @@ static struct leg *new_leg(struct run *run, unsigned int connection, const char 
 
 	*leg = (struct leg){ .connection = connection, .ref = format("%s", ref), .topology = &value_null };
 	add_channel(run, &leg->channel, CHANNEL_LEG);
+	map_set(&run->by_id, format("%u %s", connection, ref), leg);
+	run->has_far_legs |= connection > 0;
 	return leg;
 }
 
 /* The latest one. */
 static struct leg *find_leg(const struct run *run, unsigned int connection, const char *ref)
 {
-	struct leg *found = NULL;
-
-	for (const struct channel *channel = run->channels; channel; channel = channel->next) {
-		struct leg *leg = as_leg(channel);
-
-		if (leg && leg->connection == connection && !strcmp(leg->ref, ref))
-			found = leg;
-	}
-	return found;
+	return map_get(run->by_id, format("%u %s", connection, ref));
 }
 
 /* Lines */
@@ -164,7 +159,7 @@ static const char *keys_for_people(const struct value *keys)
 	return line + (*line == ' ');
 }
 
-static const struct value *all_keys(const struct message *message)
+const struct value *party_keys(const struct message *message)
 {
 	if (!message->value || message->value->kind == VALUE_UNKNOWN || message->value->kind == VALUE_OMIT)
 		return message->options;
@@ -192,9 +187,11 @@ static bool send_on_connection(struct run *run, const struct message *message, c
 	if (!strcmp(name, "line") && message->value)
 		line = key_text(name, message->value);
 	else
-		line = line_text(name, all_keys(message));
-	if (!run->iut)
+		line = line_text(name, party_keys(message));
+	if (!run->iut) {
+		note_doubt(run, text_to_choice(name, "line|Close") < 0 ? fault_of_sent(name, party_keys(message)) : NULL);
 		return true;
+	}
 	if (!commit(run))
 		return false;
 	if (!strcasecmp(name, "Close"))
@@ -221,6 +218,11 @@ static struct leg *leg_for_sending(struct run *run, const char *party, const cha
 	return leg;
 }
 
+static const struct value *with_ref(const char *ref, const struct value *keys)
+{
+	return operate("+", value_of_one(VALUE_RECORD, "ref", value_word(ref)), keys);
+}
+
 bool party_send(struct run *run, const struct message *message)
 {
 	const char *name = value_text(message->head, "the primitive"), *detail;
@@ -231,13 +233,16 @@ bool party_send(struct run *run, const struct message *message)
 		complain("only dialogues can send inside 'together'");
 	if (kind_of_name(message->subject) == CHANNEL_CONNECTION)
 		return send_on_connection(run, message, name);
-	keys = all_keys(message);
+	keys = party_keys(message);
 	late = value_get(keys, "late");
 	sent = without(keys, "via|late");
 	detail = keys_for_people(sent);
 	connection_via(keys);
-	if (!run->iut)
+	if (!run->iut) {
+		if (!message->value || message->value->kind != VALUE_UNKNOWN)
+			note_doubt(run, fault_of_sent(name, with_ref("1", sent)));
 		return true;
+	}
 	if (!commit(run))
 		return false;
 	leg = leg_for_sending(run, message->subject, name, keys);
@@ -247,7 +252,7 @@ bool party_send(struct run *run, const struct message *message)
 	leg->channel.has_ended |= !strcasecmp(name, "ReleaseInd");
 	add_arrow(run, &leg->channel, false, name, detail);
 	iut_send_line(run->iut, leg->connection,
-		      line_text(name, operate("+", value_of_one(VALUE_RECORD, "ref", value_word(leg->ref)), sent)));
+		      line_text(name, with_ref(leg->ref, sent)));
 	return collect(run);
 }
 
@@ -312,17 +317,21 @@ static const struct value *resolve_key(const char *key, const struct value *patt
 
 static bool is_via(const struct channel *channel, const struct message *message)
 {
-	return as_leg(channel)->connection == connection_via(all_keys(message));
+	return as_leg(channel)->connection == connection_via(party_keys(message));
 }
 
 bool party_expect(struct run *run, const struct message *message)
 {
-	const struct value *keys = without(all_keys(message), "via");
+	const struct value *keys = without(party_keys(message), "via");
 	struct value *pattern = value_of_one(VALUE_RECORD, ".name", message->head);
 	struct expectation expectation = { message, pattern, bound_channel(run, message->subject), is_via };
 	const struct leg *leg = as_leg(expectation.channel);
-	unsigned int via = connection_via(all_keys(message));
+	unsigned int via = connection_via(party_keys(message));
 
+	if (!run->iut)
+		check_expected(message->head, keys);
+	if (matches(message->head, value_word("Error")))
+		run->doubt = NULL;
 	for (size_t i = 0; i < keys->count; i++)
 		value_add(pattern, keys->members[i].name, resolve_key(keys->members[i].name, keys->members[i].value));
 	if (kind_of_name(message->subject) == CHANNEL_CONNECTION)
@@ -381,7 +390,7 @@ static const struct value *parties_heard(const struct run *run, const struct leg
 			return NULL;
 		add_heard(heard, other);
 	}
-	for (const struct channel *channel = run->channels; channel; channel = channel->next) {
+	for (const struct channel *channel = run->channels; run->has_far_legs && channel; channel = channel->next) {
 		const struct leg *other = as_leg(channel);
 
 		if (other && other->connection != leg->connection && !channel->has_ended && share_group(leg, other)) {

@@ -9,6 +9,8 @@
 
 const char *const verdict_names[VERDICT_COUNT] = { "fail", "inconclusive", "pass", "not selected" };
 
+const char *const part_names[PART_POSTAMBLE + 1] = { "body", "preamble", "postamble" };
+
 static size_t find_lane(const struct lanes *lanes, const char *name)
 {
 	size_t i = 0;
@@ -46,6 +48,17 @@ size_t lane_of(const struct lanes *lanes, const struct arrow *arrow)
 	if (lane < lanes->count && lane != lanes->ssf)
 		return lane;
 	return arrow->is_dialogue ? lanes->count - 1 : 0;
+}
+
+const char *part_starting(const struct outcome *outcome, const struct arrow *before, const struct arrow *arrow)
+{
+	if (before)
+		return before->part == arrow->part ? NULL : part_names[arrow->part];
+	for (const struct arrow *each = outcome->arrows; each; each = each->next) {
+		if (each->part != PART_BODY)
+			return part_names[arrow->part];
+	}
+	return NULL;
 }
 
 static char *rails(const struct lanes *lanes)
@@ -102,9 +115,12 @@ const char *ladder_text(const struct outcome *outcome)
 	for (size_t i = 0; i + 1 < lanes.count; i++)
 		buffer_print(&out, "%-*.*s", LANE_WIDTH, LANE_WIDTH - 1, lanes.names[i]);
 	buffer_print(&out, "%s\n", lanes.names[lanes.count - 1]);
-	for (const struct arrow *arrow = outcome->arrows; arrow; arrow = arrow->next) {
+	for (const struct arrow *arrow = outcome->arrows, *before = NULL; arrow; before = arrow, arrow = arrow->next) {
 		const char *text = format("%s%s%s", arrow->label, *arrow->detail ? " " : "", arrow->detail);
+		const char *part = part_starting(outcome, before, arrow);
 
+		if (part)
+			add_row(&out, &lanes, rails(&lanes), format("== %s ==", part));
 		if (arrow->time_ms > time_ms)
 			add_row(&out, &lanes, rails(&lanes), format("(at %.10g s)", arrow->time_ms / 1000.0));
 		time_ms = arrow->time_ms;

@@ -14,7 +14,16 @@ enum verdict {
 
 extern const char *const verdict_names[VERDICT_COUNT];
 
+enum tp_part {
+	PART_BODY,
+	PART_PREAMBLE,
+	PART_POSTAMBLE,
+};
+
+extern const char *const part_names[PART_POSTAMBLE + 1];
+
 struct arrow {
+	enum tp_part part;
 	int64_t time_ms;
 	const char *lane; /* a party, connection or dialogue; NULL for a remark */
 	bool is_dialogue;
@@ -41,6 +50,8 @@ struct outcome {
 	struct arrow *arrows, *last_arrow;
 	struct departure *departures; /* each once, as the dry runs meet them */
 	int64_t duration_ms;
+	struct description *description; /* if this is the outcome of describe_tp() */
+	const struct outcome *described; /* such an outcome, if a report wants it */
 };
 
 #define MAX_LANES 24
@@ -54,5 +65,8 @@ struct lanes {
 
 struct lanes lanes_of(const struct outcome *outcome);
 size_t lane_of(const struct lanes *lanes, const struct arrow *arrow);
+
+/* The name of the part that starts with this arrow, or NULL. A TP that is all body has no such mark. */
+const char *part_starting(const struct outcome *outcome, const struct arrow *before, const struct arrow *arrow);
 
 const char *ladder_text(const struct outcome *outcome);

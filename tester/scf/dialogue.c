@@ -19,6 +19,7 @@ struct dialogue *dialogue_new(struct run *run)
 	dialogue->own_id = tcap_id_from_number(next_id++);
 	dialogue->edition = edition_in_force(run);
 	add_channel(run, &dialogue->channel, CHANNEL_DIALOGUE);
+	map_set(&run->by_id, hex_text(OCTETS_OF(dialogue->own_id)), dialogue);
 	return dialogue;
 }
 

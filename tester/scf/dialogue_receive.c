@@ -279,13 +279,7 @@ static void read_message(struct reading *reading)
 
 static struct dialogue *dialogue_of(struct run *run, const struct tcap_message *message)
 {
-	if (message->type == TCAP_BEGIN)
-		return dialogue_new(run);
-	for (const struct channel *channel = run->channels; channel; channel = channel->next) {
-		if (as_dialogue(channel) && same_id(as_dialogue(channel)->own_id, message->dtid))
-			return as_dialogue(channel);
-	}
-	return NULL;
+	return message->type == TCAP_BEGIN ? dialogue_new(run) : map_get(run->by_id, hex_text(OCTETS_OF(message->dtid)));
 }
 
 void dialogue_receive(void *user, struct octets octets)
