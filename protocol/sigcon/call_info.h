@@ -173,8 +173,6 @@ bool call_info_set_number(struct call_info *info, enum call_param param, const s
 
 const char *call_param_key(enum call_param param);
 /* Whether this is a key of SetupInd that stands for a call parameter, or for an indicator of one. */
-/* Of one of PARAMS_WITH_KEYS. */
-const char *call_info_key(enum call_param param);
 bool call_info_has_key(const char *key);
 /* `info` must be empty, and is so again after a failure. */
 bool call_info_from_keys(struct call_info *info, const struct ssf_primitive *setup, struct ssf_error *error);

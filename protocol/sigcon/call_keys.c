@@ -192,11 +192,6 @@ const char *call_param_key(enum call_param param)
 	return table[param].name;
 }
 
-const char *call_info_key(enum call_param param)
-{
-	return table[param].name;
-}
-
 bool call_info_has_key(const char *key)
 {
 	return find_key(key).key;

@@ -72,7 +72,7 @@ static const char *unknown_key(const struct signal_info *info, const char *name)
 	for (const struct signal_key *key = info->keys; key->name; key++)
 		guess_offer(&guess, key->name);
 	for (enum call_param i = 0; info == &signal_infos[SIGNAL_SETUP] && i <= PARAMS_WITH_KEYS.last; i++)
-		guess_offer(&guess, call_info_key(i));
+		guess_offer(&guess, call_param_key(i));
 	return format("%s has no key %s%s", info->in, name, guess_text(&guess));
 }
 
@@ -144,7 +144,7 @@ static void check_key(const struct from_ssf *row, const struct member *key)
 		return;
 	guess_offer_choices(&guess, row->keys);
 	for (enum call_param i = 0; row->has_call_parameters && i <= PARAMS_WITH_KEYS.last; i++)
-		guess_offer(&guess, call_info_key(i));
+		guess_offer(&guess, call_param_key(i));
 	complain("%s has no key %s%s", row->name, key->name, guess_text(&guess));
 }
 

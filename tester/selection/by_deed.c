@@ -5,6 +5,7 @@
 
 #include "base/isup.h"
 #include "base/text.h"
+#include "tester/notation/spelling.h"
 #include "tester/selection/needs.h"
 
 #define CHARGES "ApplyCharging|FurnishChargingInformation|SendChargingInformation"
@@ -30,7 +31,8 @@ static const struct option_rule {
 	{ "ApplyCharging", NULL, "Charging", "opaque-call-result", "ours" },
 	{ "ServiceFilteringResponse", "counterID", NULL, "counter-ids-by-digits", "no" },
 	{ "CallGap", "scfID", NULL, "gap-scf-id", "" },
-	{ "End", NULL, NULL, "wait-for-end", "0" },
+	{ "ApplyCharging", NULL, "sendCalculationToSCPIndication", "edition", "cs2|cs3" },
+	{ "End|NoEnd|PAbort", NULL, NULL, "wait-for-end", "0" },
 };
 
 /* The number in this field must, or must not, have one of the setting's prefixes. */
@@ -131,6 +133,35 @@ static void need_script(struct run *run, const struct deed *deed)
 			  "runs that script", NULL);
 }
 
+/* The longest prefix decides, and the TP must not meet a tariff that it has not set. */
+static void need_no_tariff(struct run *run, const char *number)
+{
+	for (int length = number ? strlen(number) : 0; length; length--) {
+		const char *setting = format("tariff.%.*s", length, number);
+		const char *tariff = settings_get(&run->options->settings, setting);
+
+		if (map_get(run->settings, lower_case(setting)))
+			return;
+		if (tariff && *tariff)
+			needs_add(run, false, format("no %s", setting), format("has the SSF look for a tariff for %s", number),
+				  NULL);
+	}
+}
+
+static void follow_tariffs(struct run *run, const struct deed *deed)
+{
+	const struct value *called = is_named(deed, "SetupInd|SetupReq") ? find_field(deed->value, "called") : NULL;
+	const struct value *basis = is_named(deed, "SendChargingInformation") ? find_field(deed->value, "sSFdetermination") : NULL;
+	struct needs *needs = run->needs;
+
+	if (called && called->kind == VALUE_WORD)
+		*(deed->is_send ? &needs->dialled : &needs->routed) = called->text;
+	if (basis)
+		needs->tariff_basis = value_is(basis, "noDetermination") ? NULL : basis;
+	if (needs->tariff_basis && (basis || called))
+		need_no_tariff(run, value_is(needs->tariff_basis, "destinationRoutingAddress") ? needs->routed : needs->dialled);
+}
+
 void derive_from_deed(struct run *run, const struct deed *deed)
 {
 	struct needs *needs = run->needs;
@@ -147,6 +178,7 @@ void derive_from_deed(struct run *run, const struct deed *deed)
 		need_script(run, deed);
 	if (!deed->is_send && value_is(value_get(deed->options, "in"), "End"))
 		derive_from_deed(run, &(struct deed){ deed->subject, "End", false, &value_null, &value_null });
+	follow_tariffs(run, deed);
 	for (size_t i = 0; i < ARRAY_SIZE(option_rules); i++)
 		apply_option_rule(run, deed, &option_rules[i]);
 	for (size_t i = 0; i < ARRAY_SIZE(number_rules); i++)

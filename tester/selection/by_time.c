@@ -21,7 +21,9 @@ static const struct guard {
 	bool is_for_treatment; /* of a call that is gapped or filtered */
 } guards[] = {
 	{ "tssf-initial", TRIGGERED, GOES_ON, false },
-	{ "tssf", TRIGGERED "|EventReportBCSM|" PARTS "|" LEAVES_RESOURCE, GOES_ON, false },
+	{ "tssf", TRIGGERED "|EventReportBCSM|EventNotificationCharging|" LEAVES_RESOURCE, GOES_ON, false },
+	/* Of several segments, one may wait while another goes on. */
+	{ "tssf", PARTS, "ReleaseCall", false },
 	{ "tssf-user-interaction", "ConnectToResource|EstablishTemporaryConnection", LEAVES_RESOURCE "|ReleaseCall", false },
 	{ "tsrf", "AssistRequestInstructions", "", false },
 	{ "empty-dialogue-timer", "Begin|CreateCallSegmentAssociation", "InitiateCallAttempt", false },
@@ -55,7 +57,7 @@ void timers_follow(struct run *run, const struct deed *deed)
 		if (!*deed->name || (!starts && text_to_choice(deed->name, guard->stops) < 0) ||
 		    !needs_concern(run, guard->setting))
 			continue;
-		key = format("%s %s", guard->setting, deed->subject);
+		key = format("%td %s", guard - guards, deed->subject);
 		countdown = map_get(needs->running, key);
 		if (countdown && !starts) {
 			countdown->stop_ms = needs->elapsed_ms;

@@ -29,11 +29,13 @@ struct needs {
 	struct unmet *unmet;
 
 	int64_t elapsed_ms;
-	const struct map *running; /* timers, by setting and subject */
+	const struct map *running; /* timers, by row and subject */
 	struct countdown *countdowns;
 	bool has_treatment;
 
 	const char *last_interaction; /* the operation that a Cancel is taken to be for */
+	const char *dialled, *routed; /* the last numbers */
+	const struct value *tariff_basis; /* by which of them the SSF is to find a tariff, or NULL */
 };
 
 /* A message as the rules see it. */
