@@ -19,6 +19,7 @@ struct runtime {
 	struct settings settings;
 	struct counters counters;
 	struct llist_head outbox;
+	struct seam *seam; /* NULL unless a fault of the call model is seeded or watched */
 	enum ssf_log_level log_level;
 	void (*log)(void *user, enum ssf_log_level level, const char *line);
 	void *user;

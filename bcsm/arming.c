@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/seam.h"
 #include "bcsm/processing.h"
 
 /*
@@ -106,14 +107,21 @@ void leg_disarm(struct leg *leg, dp_set set)
 	leg->half->user->changed(leg->half);
 }
 
+static void disarm_by_rule(struct leg *leg, enum dp dp, bool is_partner, bool only_requests)
+{
+	dp_set armed = only_requests ? leg->arming.request : leg_armed(leg);
+	dp_set goes = is_partner ? dp_disarms_partner(dp) : dp_disarms_own(dp);
+
+	leg_disarm(leg, armed & ruled(leg_runtime(leg), RULE_DISARMING, dp, is_partner, goes & armed));
+}
+
 void leg_disarm_implicitly(struct leg *leg, bool only_requests)
 {
 	struct leg *partner = leg->partner;
 	enum dp dp = leg->bcsm.dp;
 
 	if (leg_armed(leg))
-		leg_disarm(leg, dp_disarms_own(dp) & (only_requests ? leg->arming.request : leg_armed(leg)));
+		disarm_by_rule(leg, dp, false, only_requests);
 	if (partner && leg_armed(partner) && (partner->is_calling || dps[dp].party == PARTY_CALLING))
-		leg_disarm(partner,
-			   dp_disarms_partner(dp) & (only_requests ? partner->arming.request : leg_armed(partner)));
+		disarm_by_rule(partner, dp, true, only_requests);
 }

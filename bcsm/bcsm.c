@@ -66,9 +66,8 @@ bool bcsm_step(struct bcsm *bcsm, enum bcsm_event event)
 		if (row->event == event && row->from & BIT(bcsm->pic)) {
 			*bcsm = (struct bcsm){ .pic = row->to == STAY ? bcsm->pic : row->to,
 					       .previous = bcsm->pic,
-					       .event = event,
-					       .dp = row->dp,
-					       .due = row->dp ? DP_REPORT_EVENT : DP_PASSED };
+					       .event = event };
+			bcsm_pass(bcsm, row->dp);
 			return true;
 		}
 	}

@@ -75,6 +75,13 @@ struct bcsm {
 /* Follows the transition for an event. False, with nothing changed, if the event means nothing here. */
 bool bcsm_step(struct bcsm *bcsm, enum bcsm_event event);
 
+/* Puts a detection point, or none, on the transition that has just been taken. */
+static inline void bcsm_pass(struct bcsm *bcsm, enum dp dp)
+{
+	bcsm->dp = dp;
+	bcsm->due = dp ? DP_REPORT_EVENT : DP_PASSED;
+}
+
 /* Puts call processing at the start of a point in call, as the SCF may. */
 static inline void bcsm_jump(struct bcsm *bcsm, enum pic pic)
 {

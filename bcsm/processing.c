@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "bcsm/processing.h"
 
+#include "base/seam.h"
 #include "bcsm/dialling.h"
 #include "bcsm/points.h"
 #include "bcsm/routing.h"
@@ -132,14 +133,20 @@ static enum bcsm_event go_on(struct leg *leg)
 /* False if the event means nothing here. An echo has had its transition and its detection point already. */
 static bool arrive(struct leg *leg, enum bcsm_event event)
 {
+	const struct runtime *runtime = leg_runtime(leg);
+	enum pic from = leg->bcsm.pic;
+
 	if (event == leg->attempt.echo) {
 		leg->attempt.echo = EV_NONE;
 		bcsm_jump(&leg->bcsm, leg->bcsm.pic);
 		leg->bcsm.event = event;
 		return true;
 	}
-	if (!bcsm_step(&leg->bcsm, event == EV_RELEASE ? release_event(leg) : event))
+	if (event == EV_RELEASE)
+		event = release_event(leg);
+	if (!ruled(runtime, RULE_TRANSITION, from, event, true) || !bcsm_step(&leg->bcsm, event))
 		return false;
+	bcsm_pass(&leg->bcsm, ruled(runtime, RULE_DETECTION_POINT, from, event, leg->bcsm.dp));
 	note_transition(leg);
 	return true;
 }

@@ -166,7 +166,7 @@ static enum inap_fault take_tariff(struct charged_leg *charged, const struct cha
 	entry = meter_for(charged, &charge->network);
 	if (!entry)
 		return refusal(INAP_NO_ROOM, error, "there is no room for another network's tariff");
-	meter_change(&entry->meter, change, now);
+	meter_change(runtime_of(charged), &entry->meter, change, now);
 	set_start(charged, entry,
 		  charge->indicators & DELAY_UNTIL_START ? delayed_start(charged, entry) : STARTS_AT_ANSWER);
 	return INAP_GOOD;

@@ -11,9 +11,11 @@ static uint64_t amount_times(uint64_t amount, uint64_t count)
 	return count && amount > MAX_AMOUNT / count ? MAX_AMOUNT : amount * count;
 }
 
-static uint64_t subtariff_charge(const struct subtariff *sub, uint64_t ms)
+static uint64_t subtariff_charge(const struct subtariff *sub, uint64_t ms, bool rounds_down)
 {
-	return amount_times(sub->amount, sub->interval_ms ? (ms + sub->interval_ms - 1) / sub->interval_ms : ms > 0);
+	if (!sub->interval_ms)
+		return ms ? sub->amount : 0;
+	return amount_times(sub->amount, (ms + (rounds_down ? 0 : sub->interval_ms - 1)) / sub->interval_ms);
 }
 
 /* For the first `ms` of one pass through the sub-tariffs. */
@@ -24,7 +26,7 @@ static uint64_t sequence_charge(const struct tariff *tariff, uint64_t ms)
 	for (const struct subtariff *sub = tariff->subtariffs; sub < tariff->subtariffs + tariff->count; sub++) {
 		uint64_t part = sub->duration_ms ? least(ms, sub->duration_ms) : ms;
 
-		charge = amount_add(charge, subtariff_charge(sub, part));
+		charge = amount_add(charge, subtariff_charge(sub, part, tariff->rounds_down));
 		ms -= part;
 	}
 	return charge;
@@ -86,15 +88,26 @@ static void settle(struct meter *meter, uint64_t now)
 	meter->switch_at = NEVER;
 }
 
-void meter_change(struct meter *meter, const struct tariff_change *change, uint64_t now)
+static struct tariff ruled_tariff(const struct runtime *runtime, struct tariff tariff)
+{
+	tariff.rounds_down = ruled(runtime, RULE_TARIFF, TARIFF_ROUNDS_DOWN, 0, false);
+	tariff.is_cyclic = ruled(runtime, RULE_TARIFF, TARIFF_IS_CYCLIC, 0, tariff.is_cyclic);
+	tariff.setup_charge = ruled(runtime, RULE_TARIFF, TARIFF_SETUP_CHARGE, 0, tariff.setup_charge);
+	tariff.attempt_charge = ruled(runtime, RULE_TARIFF, TARIFF_ATTEMPT_CHARGE, 0, tariff.attempt_charge);
+	return tariff;
+}
+
+void meter_change(const struct runtime *runtime, struct meter *meter, const struct tariff_change *change, uint64_t now)
 {
 	settle(meter, now);
 	if (change->has_current)
-		meter->current = change->current;
-	if (change->has_current && change->restarts)
+		meter->current = ruled_tariff(runtime, change->current);
+	if (change->has_current && ruled(runtime, RULE_TARIFF, TARIFF_RESTARTS, 0, change->restarts))
 		meter->origin = now;
 	meter->next = change->next;
 	meter->switch_at = change->switch_at;
+	if (change->switch_at != NEVER && change->switch_at > now)
+		meter->switch_at = now + ruled(runtime, RULE_TARIFF, TARIFF_SWITCH_OVER, 0, change->switch_at - now);
 }
 
 void meter_start(struct meter *meter, uint64_t now)

@@ -6,6 +6,7 @@
  */
 #pragma once
 
+#include "base/seam.h"
 #include "base/util.h"
 
 #define MAX_SUBTARIFFS 4
@@ -25,6 +26,7 @@ struct tariff {
 	struct subtariff subtariffs[MAX_SUBTARIFFS];
 	uint8_t count;
 	bool is_cyclic;
+	bool rounds_down; /* only by a seeded fault: an interval is charged as it begins */
 	uint64_t attempt_charge;
 	uint64_t setup_charge;
 };
@@ -63,7 +65,7 @@ uint64_t amount_add(uint64_t a, uint64_t b);
 bool tariff_fits(const struct tariff *tariff);
 
 /* The times given to one meter never go back. */
-void meter_change(struct meter *meter, const struct tariff_change *change, uint64_t now);
+void meter_change(const struct runtime *runtime, struct meter *meter, const struct tariff_change *change, uint64_t now);
 /* The first start brings the set-up charge. */
 void meter_start(struct meter *meter, uint64_t now);
 void meter_stop(struct meter *meter, uint64_t now);

@@ -2,6 +2,7 @@
 #include "cph/cs_fsm.h"
 
 #include "base/fsm.h"
+#include "base/seam.h"
 #include "bcsm/processing.h"
 #include "bcsm/suspension.h"
 #include "cph/segment.h"
@@ -103,8 +104,9 @@ void segment_heard_from_scf(struct segment *segment)
 static void step(struct segment *segment, enum cs_event event, bool opens_dialogue)
 {
 	struct runtime *runtime = csa_runtime(segment->csa);
+	enum cs_state next = fsm_next(runtime, &fsm, segment->state, event);
 
-	segment->state = fsm_next(runtime, &fsm, segment->state, event);
+	segment->state = ruled(runtime, RULE_CS_STATE, segment->state, next, next);
 	LOG_SEGMENT(segment, DEBUG, "%s, %u outstanding", cs_state_name(segment->state), segment->outstanding);
 	segment->resets = opens_dialogue ? RESETS_ONE_LEFT : RESETS_FREE;
 	segment_reset_tssf(segment, segment->resource ? runtime->settings.tssf_user_interaction
@@ -115,9 +117,14 @@ static void step(struct segment *segment, enum cs_event event, bool opens_dialog
 
 /* Requests */
 
+static void count_requests(struct segment *segment, enum request_change change, unsigned int count)
+{
+	segment->outstanding = ruled(csa_runtime(segment->csa), RULE_REQUESTS, change, 0, count);
+}
+
 void segment_ask(struct segment *segment, bool opens_dialogue)
 {
-	segment->outstanding++;
+	count_requests(segment, REQUEST_MADE, segment->outstanding + 1);
 	step(segment, REQUEST, opens_dialogue);
 }
 
@@ -125,7 +132,7 @@ void leg_let_request_lapse(struct leg *leg)
 {
 	if (leg->state != LEG_ASKING)
 		return;
-	leg->segment->outstanding--;
+	count_requests(leg->segment, REQUEST_LAPSED, leg->segment->outstanding ? leg->segment->outstanding - 1 : 0);
 	leg_step(leg, LEG_STOP);
 }
 
@@ -156,7 +163,7 @@ void segment_await_instruction(struct segment *segment)
 	if (llist_empty(&segment->legs))
 		return;
 	limit_asking_legs(segment, 0);
-	segment->outstanding = 0;
+	count_requests(segment, REQUESTS_REPLACED, 0);
 	segment_ask(segment, false);
 }
 
@@ -164,13 +171,14 @@ void segment_await_instruction(struct segment *segment)
 
 void segment_instructed(struct segment *segment, struct leg *leg)
 {
-	if (segment->outstanding <= 1 || dialogue_rules(csa_dialogue(segment->csa))->one_instruction_answers_all) {
+	count_requests(segment, REQUEST_ANSWERED, segment->outstanding ? segment->outstanding - 1 : 0);
+	if (!segment->outstanding || dialogue_rules(csa_dialogue(segment->csa))->one_instruction_answers_all) {
 		segment_resume(segment);
 		return;
 	}
 	if (leg && leg->state == LEG_ASKING)
 		leg_step(leg, LEG_STOP);
-	limit_asking_legs(segment, --segment->outstanding);
+	limit_asking_legs(segment, segment->outstanding);
 }
 
 /* A leg that has ended goes first, so that no other starts anything in a call that is about to be cleared. */

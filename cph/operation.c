@@ -4,6 +4,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "base/seam.h"
+#include "bcsm/arming.h"
 #include "cph/cs_fsm.h"
 #include "cph/parameters/reading.h"
 #include "cph/relationship.h"
@@ -119,7 +121,7 @@ bool op_allowed_in(struct op *op, struct segment *segment)
 {
 	enum cs_state state = segment->state;
 
-	if (!(op->states & BIT(state)))
+	if (!ruled(op->cph->runtime, RULE_ALLOWED, op->operation->code, state, !!(op->states & BIT(state))))
 		return op_refuse(op, ERR_unexpectedComponentSequence, "segment %u is in the state %s", segment->id,
 				 cs_state_name(state));
 	op->segment = segment;
@@ -320,4 +322,16 @@ bool op_dispatch(struct cph *cph, struct dialogue *dialogue, const struct tcap_c
 		csa_touch(op.csa);
 	cph_deliver_signals(cph);
 	return served;
+}
+
+void op_moves_leg(const struct op *op, struct leg *leg)
+{
+	const struct runtime *runtime = op->cph->runtime;
+
+	if (!ruled(runtime, RULE_FOLLOWS, op->operation->code, PROPERTY_INTERRUPTING_EVENTS, leg->arming.request != 0))
+		leg_disarm(leg, leg->arming.request);
+	if (!ruled(runtime, RULE_FOLLOWS, op->operation->code, PROPERTY_NOTIFIED_EVENTS, leg->arming.notification != 0))
+		leg_disarm(leg, leg->arming.notification);
+	if (!llist_empty(&leg->attachments) && !ruled(runtime, RULE_FOLLOWS, op->operation->code, PROPERTY_REPORTS, true))
+		leg_notify(leg, LEG_CANCELLED);
 }

@@ -6,3 +6,4 @@
 #include "cph/cph.h"
 
 void cph_show_calls(const struct cph *cph, const struct printer *printer);
+void cph_show_view(const struct cph *cph, const struct printer *printer);

@@ -1,25 +1,24 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cph/view.h"
 
-enum permission {
-	NO,
-	YES,
-	AT_DP,	/* only while the pending leg waits at a detection point, with no call out to its party */
-	FAILED, /* only when, besides, the attempt has failed */
-};
+#include "base/seam.h"
 
 /*
  * Read from the test purposes of EN 301 933-2. A lower-case entry has no test purpose, and is our inference. Only
  * joined legs are ever split or moved; a pending leg that a merge or a move leaves behind or finds in its way is
  * released.
  */
-#define no NO
-#define yes YES
-#define failed FAILED
+#define NO PERMITTED_NEVER
+#define YES PERMITTED_ALWAYS
+#define AT_DP PERMITTED_AT_DP
+#define FAILED PERMITTED_AFTER_FAILURE
+#define no (NO | PERMISSION_INFERRED)
+#define yes (YES | PERMISSION_INFERRED)
+#define failed (FAILED | PERMISSION_INFERRED)
 // clang-format off
 static const struct {
 	const char *name;
-	enum permission may[ROLE_COUNT];
+	enum view_permission may[ROLE_COUNT];
 } views[VIEW_COUNT] = {
 	/*                                                                   Split  Merge         MoveLeg       Disconnect  Move
 	 *                                                                   from   from   into   from   into   pending     segment */
@@ -64,9 +63,13 @@ const char *view_name(enum view view)
 	return views[view].name;
 }
 
-bool view_allows(const struct segment *segment, enum view_role role)
+enum view_permission view_permission(enum view view, enum view_role role)
 {
-	enum permission permission = views[segment_view(segment)].may[role];
+	return views[view].may[role];
+}
+
+static bool meets(const struct segment *segment, enum view_permission permission)
+{
 	const struct leg *leg;
 
 	if (permission == NO || permission == YES)
@@ -77,4 +80,12 @@ bool view_allows(const struct segment *segment, enum view_role role)
 			return false;
 	}
 	return true;
+}
+
+bool view_allows(const struct segment *segment, enum view_role role)
+{
+	enum view view = segment_view(segment);
+
+	return ruled(csa_runtime(segment->csa), RULE_VIEW, view, role,
+		     meets(segment, views[view].may[role] & ~PERMISSION_INFERRED));
 }

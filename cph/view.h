@@ -30,6 +30,16 @@ enum view_role {
 	ROLE_COUNT
 };
 
+enum view_permission {
+	PERMITTED_NEVER,
+	PERMITTED_ALWAYS,
+	PERMITTED_AT_DP,	 /* only while the pending leg waits at a detection point, with no call out to its party */
+	PERMITTED_AFTER_FAILURE, /* only when, besides, the attempt has failed */
+	PERMISSION_INFERRED = 4, /* added to one of those if no test purpose shows it */
+};
+
+enum view_permission view_permission(enum view view, enum view_role role);
+
 enum view segment_view(const struct segment *segment);
 const char *view_name(enum view view);
 bool view_allows(const struct segment *segment, enum view_role role);

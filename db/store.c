@@ -99,6 +99,13 @@ bool ssf_db_attach(struct ssf_db *db, struct ssf *ssf, struct ssf_error *error)
 	return true;
 }
 
+enum ssf_db_state ssf_db_poll_triggers(struct ssf_db *db, struct ssf_error *error)
+{
+	if (!db->ssf)
+		return SSF_DB_CURRENT;
+	return has_file(db, error) ? mirror_catch_up(db, POLL_SLICE_MS, error) : SSF_DB_FAILED;
+}
+
 enum ssf_db_state ssf_db_poll(struct ssf_db *db, struct ssf_error *error)
 {
 	enum ssf_db_state triggers, records;

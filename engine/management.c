@@ -107,6 +107,10 @@ bool ssf_show(const struct ssf *ssf, const char *topic, void (*print)(void *user
 		cph_show_calls(&ssf->cph, &printer);
 		return true;
 	}
+	if (!strcmp(topic, "view")) {
+		cph_show_view(&ssf->cph, &printer);
+		return true;
+	}
 	if (!strcmp(topic, "dialogues")) {
 		show_dialogues(&ssf->inap, &printer);
 		return true;

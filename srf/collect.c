@@ -10,6 +10,8 @@
 #include "srf/interaction.h"
 #include "srf/script.h"
 
+#include "base/seam.h"
+
 #define MAX_REPLY 127
 
 enum wanted {
@@ -230,22 +232,23 @@ static const struct interaction_kind collecting = {
 
 /* Setting one up */
 
-static uint64_t timeout_ms(const long *seconds, int64_t fallback_ms)
+static uint64_t timeout_ms(const struct runtime *runtime, enum scf_timer timer, const long *seconds, int64_t fallback_ms)
 {
-	return seconds ? *seconds * INT64_C(1000) : fallback_ms;
+	return seconds ? scf_time(runtime, timer, *seconds * INT64_C(1000)) : fallback_ms;
 }
 
 static void configure(struct collection *collection, const CollectedDigits_t *digits)
 {
-	const struct settings *settings = &connection_runtime(collection->interaction.connection)->settings;
+	const struct runtime *runtime = connection_runtime(collection->interaction.connection);
+	const struct settings *settings = &runtime->settings;
 
 	collection->min = INAP_VALUE(digits->minimumNbOfDigits, 1);
 	collection->max = digits->maximumNbOfDigits;
 	collection->start = control_from(digits->startDigit);
 	collection->end = control_from(digits->endOfReplyDigit);
 	collection->cancel = control_from(digits->cancelDigit);
-	collection->first_digit_ms = timeout_ms(digits->firstDigitTimeOut, settings->first_digit_timeout);
-	collection->inter_digit_ms = timeout_ms(digits->interDigitTimeOut, settings->inter_digit_timeout);
+	collection->first_digit_ms = timeout_ms(runtime, SCF_TIMER_FIRST_DIGIT, digits->firstDigitTimeOut, settings->first_digit_timeout);
+	collection->inter_digit_ms = timeout_ms(runtime, SCF_TIMER_INTER_DIGIT, digits->interDigitTimeOut, settings->inter_digit_timeout);
 	collection->error_treatment = INAP_VALUE(digits->errorTreatment, ErrorTreatment_reportErrorToScf);
 	collection->interruptible = INAP_VALUE(digits->interruptableAnnInd, true);
 	collection->voice = INAP_VALUE(digits->voiceInformation, false);

@@ -153,10 +153,16 @@ static bool run_sync(const struct request *request)
 	return true;
 }
 
+static bool run_get_view(const struct request *request)
+{
+	return ssf_show(request->ssfd->ssf, "view", request->answer->print, request->answer->user);
+}
+
 static const struct control controls[] = {
 	{ "Reset", "", run_reset }, { "SetTrigger", NULL, run_set_trigger },   { "Set", NULL, run_set },
 	{ "Get", "name", run_get }, { "GetCounter", "name", run_get_counter }, { "Advance", "ms", run_advance },
 	{ "Age", "ms", run_age },   { "SetClock", "time", run_set_clock },     { "Sync", "", run_sync },
+	{ "GetView", "", run_get_view },
 };
 
 const struct control *control_find(const char *name)

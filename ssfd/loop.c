@@ -10,6 +10,8 @@
 
 /* How long the peers get to read the last releases and aborts. */
 #define FAREWELL_SECONDS 2
+/* No program can be run to change a trigger in less. */
+#define PAUSE_SECONDS 0.001
 /* A wall clock that differs from the engine's date by this much has been set. */
 #define CLOCK_STEP_MS 100
 
@@ -24,6 +26,7 @@ struct loop {
 	uint64_t start_ms;
 	int64_t date_offset_ms; /* from the engine's time to the date that it was given */
 	bool db_failing;
+	ev_tstamp last_input; /* on SigCon */
 
 	size_t count;
 	struct pollfd fds[SSF_SIGTRAN_MAX_FDS];
@@ -159,6 +162,16 @@ static void poll_db(struct ev_loop *ev, ev_idle *catching_up, int events UNUSED)
 		ev_idle_start(ev, catching_up);
 	else
 		ev_idle_stop(ev, catching_up);
+}
+
+void loop_expect_calls(struct ssfd *ssfd)
+{
+	struct loop *loop = ssfd->loop;
+	ev_tstamp now = ev_now(EV_DEFAULT);
+
+	if (now - loop->last_input >= PAUSE_SECONDS && !loop->db_failing && ssf_db_poll_triggers(ssfd->db, NULL) == SSF_DB_BEHIND)
+		ev_idle_start(EV_DEFAULT, &loop->catching_up);
+	loop->last_input = now;
 }
 
 static void keep_house(struct ev_loop *ev, ev_timer *timer UNUSED, int events)

@@ -84,6 +84,17 @@ static void send_error(struct connection *connection, const char *reason)
 	send_line(connection, &(struct ssf_primitive){ "Error", &(struct ssf_param){ "reason", reason }, 1 });
 }
 
+static void send_text(void *connection, const char *text)
+{
+	struct ssf_param params[SSF_MAX_PARAMS];
+	struct ssf_primitive primitive;
+	char line[MAX_LINE + 1];
+
+	snprintf(line, sizeof(line), "%s", text);
+	if (ssf_primitive_parse(line, &primitive, params, NULL))
+		send_line(connection, &primitive);
+}
+
 static bool serve_line(struct connection *connection, char *line, size_t length, struct ssf_error *error)
 {
 	struct ssf_param params[SSF_MAX_PARAMS];
@@ -99,6 +110,8 @@ static bool serve_line(struct connection *connection, char *line, size_t length,
 	if (!primitive.name)
 		return true;
 	answer.count = 0;
+	answer.print = send_text;
+	answer.user = connection;
 	control = control_find(primitive.name);
 	if (control ? !control_run(connection->sigcon->ssfd, control, &primitive, &answer, error)
 		    : !ssf_endpoint_receive(connection->endpoint, &primitive, error))
@@ -155,6 +168,7 @@ static void connection_ready(struct ev_loop *loop UNUSED, ev_io *watcher, int ev
 	count = read(watcher->fd, connection->input + connection->input_length,
 		     sizeof(connection->input) - connection->input_length);
 	if (count > 0) {
+		loop_expect_calls(connection->sigcon->ssfd);
 		take_input(connection, count);
 	} else if (!count) {
 		/* A last line needs no end, and the peer may still be reading. */

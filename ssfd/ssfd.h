@@ -112,6 +112,8 @@ void loop_run(struct ssfd *ssfd);
 /* Releases the calls, and ends the run when the peers have read that or had their time. A second call ends it at once.
  */
 void loop_stop(struct ssfd *ssfd);
+/* SigCon has input. After a pause, the triggers first catch up with the file, so that a call meets one just added. */
+void loop_expect_calls(struct ssfd *ssfd);
 void loop_close(struct ssfd *ssfd);
 void clock_set(struct ssfd *ssfd, uint64_t now_ms);
 void clock_use_system_date(struct ssfd *ssfd);
@@ -140,6 +142,9 @@ struct answer {
 	struct ssf_param params[MAX_ANSWER_PARAMS];
 	char numbers[MAX_ANSWER_PARAMS][24];
 	size_t count;
+	/* Sends a line that goes before the Ok. */
+	void (*print)(void *user, const char *line);
+	void *user;
 };
 
 struct control;

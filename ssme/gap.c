@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/seam.h"
 #include "ssme/ssme.h"
 #include "ssme/treatment.h"
 
@@ -109,7 +110,7 @@ static struct gap *create(struct ssme *ssme, struct criteria_table *table, const
 	gap->ssme = ssme;
 	gap->table = table;
 	gap->entry.criterion = *criterion;
-	gap->interval_ms = arg->gapIndicators.gapInterval;
+	gap->interval_ms = scf_time(ssme->runtime, SCF_TIMER_GAP_INTERVAL, arg->gapIndicators.gapInterval);
 	roll_add(&ssme->gaps, &gap->node);
 	if (!read_treatment(ssme, arg->gapTreatment, &gap->treatment) ||
 	    !criteria_add(ssme->runtime, table, &gap->entry)) {
@@ -117,7 +118,7 @@ static struct gap *create(struct ssme *ssme, struct criteria_table *table, const
 		return NULL;
 	}
 	if (ms != FOR_EVER)
-		timer_start(&ssme->runtime->timers, &gap->duration, ms, duration_expired);
+		timer_start(&ssme->runtime->timers, &gap->duration, scf_time(ssme->runtime, SCF_TIMER_GAP_DURATION, ms), duration_expired);
 	return gap;
 }
 
@@ -135,8 +136,8 @@ bool serve_call_gap(struct op *op)
 	const CompoundGapCriteria_t *compound = &arg->gapCriteria.choice.compoundGapCriteria;
 	bool is_compound = arg->gapCriteria.present == GapCriteria_PR_compoundGapCriteria;
 	const ScfID_t *scf_id = is_compound ? compound->scfID : NULL;
-	struct criterion criterion = { .prevails =
-					       arg->controlType && *arg->controlType == ControlType_manuallyInitiated };
+	bool is_manual = arg->controlType && *arg->controlType == ControlType_manuallyInitiated;
+	struct criterion criterion = { .prevails = ruled(op->cph->runtime, RULE_GAP, GAP_ORDER_OF_CONTROLS, 0, is_manual) };
 	struct ssme *ssme = op->state;
 	const struct settings *settings = &ssme->runtime->settings;
 	struct criteria_table *table;
@@ -196,8 +197,13 @@ static enum admission hold_back(struct gap *gap, struct leg *leg, bool is_reques
 
 static struct gap *gap_that_applies(const struct ssme *ssme, const struct call_facts *facts)
 {
-	for (enum gap_scope scope = 0; scope < GAP_SCOPES; scope++) {
-		for (enum gap_rank rank = 0; rank < GAP_RANKS; rank++) {
+	if (llist_empty(&ssme->gaps.all))
+		return NULL;
+	for (int i = 0; i < GAP_SCOPES; i++) {
+		enum gap_scope scope = ruled(ssme->runtime, RULE_GAP, GAP_ORDER_OF_SCOPES, 0, i);
+
+		for (int j = 0; j < GAP_RANKS; j++) {
+			enum gap_rank rank = ruled(ssme->runtime, RULE_GAP, GAP_ORDER_OF_RANKS, 0, j);
 			struct criteria_entry *entry = criteria_match(&ssme->gap_tables[scope][rank], facts);
 
 			if (entry)

@@ -255,5 +255,6 @@ bool collect(struct run *run)
 	do
 		iut_settle(run->iut);
 	while (disturbance_answer(run));
+	watch_view(run);
 	return run->stray ? failed(run, "received %s", run->stray->text) : check_trouble(run);
 }

@@ -18,6 +18,7 @@
 #include "tester/commands.h"
 #include "tester/complaint.h"
 #include "tester/files.h"
+#include "tester/report/survivors.h"
 #include "tester/run.h"
 
 #define PROVOKED "fault provoked"
@@ -35,7 +36,8 @@ static const char *const fate_names[FATE_COUNT] = { "not tried", "caught", "surv
 
 /* In memory that is shared with the trial's process. */
 struct trial {
-	const char *fault;
+	const char *fault, *help;
+	const struct definition *witness; /* the first TP that it survived */
 	bool is_reached;
 	pid_t pid;
 	enum fate fate;
@@ -74,7 +76,8 @@ static void note_reach(void *user, const char *fault)
 	}
 }
 
-static struct options *watching(const struct mutation *mutation)
+/* The options, with one or two more arguments for ssfd. */
+static struct options *with_arguments(const struct mutation *mutation, const char *first, const char *second)
 {
 	struct options *options = NEW(struct options);
 
@@ -82,8 +85,15 @@ static struct options *watching(const struct mutation *mutation)
 	options->arguments = (struct words){ 0 };
 	for (size_t i = 0; i < mutation->options.arguments.count; i++)
 		words_add(&options->arguments, mutation->options.arguments.items[i]);
-	words_add(&options->arguments, "--watch-faults");
+	words_add(&options->arguments, first);
+	if (second)
+		words_add(&options->arguments, second);
 	return options;
+}
+
+static struct options *watching(const struct mutation *mutation)
+{
+	return with_arguments(mutation, "--watch-faults", NULL);
 }
 
 static void run_baseline(struct mutation *mutation)
@@ -135,9 +145,11 @@ static void try_tps(struct mutation *mutation, struct trial *trial)
 		run_tp(&mutation->suite, iut, &outcome);
 		if (outcome.verdict < VERDICT_PASS) {
 			fate = FATE_CAUGHT;
-			snprintf(trial->remark, sizeof(trial->remark), "by %s", outcome.tp->name);
+			snprintf(trial->remark, sizeof(trial->remark), "by %s%s", outcome.tp->name,
+				 iut_in_trouble(iut) ? ", as ssfd was lost" : "");
 		} else if (fate == FATE_NEVER_PROVOKED && is_provoked(&iut->child)) {
 			fate = FATE_SURVIVED;
+			trial->witness = outcome.tp;
 			snprintf(trial->remark, sizeof(trial->remark), "though %s provoked it", outcome.tp->name);
 		}
 		arena_release(mark);
@@ -230,13 +242,24 @@ static void list_faults(struct mutation *mutation)
 		die("out of memory");
 	for (; *text; text += strspn(text, "\n")) {
 		const char *fault = arena_text(text, strcspn(text, " \t\n"));
+		const char *help = text + strlen(fault) + strspn(text + strlen(fault), " \t");
 
-		if (*fault && words_match(&mutation->options.faults, fault))
-			mutation->trials[mutation->trial_count++].fault = fault;
 		text += strcspn(text, "\n");
+		if (*fault && words_match(&mutation->options.faults, fault))
+			mutation->trials[mutation->trial_count++] =
+				(struct trial){ .fault = fault, .help = arena_text(help, text - help) };
+	}
+	for (size_t i = 0; i < mutation->options.faults.count; i++) {
+		const struct words pattern = { mutation->options.faults.items + i, 1 };
+		size_t found = 0;
+
+		while (found < mutation->trial_count && !words_match(&pattern, mutation->trials[found].fault))
+			found++;
+		if (found == mutation->trial_count)
+			die("no fault matches '%s'; see ssfd --list-faults", *pattern.items);
 	}
 	if (!mutation->trial_count)
-		die("no fault matches; see ssfd --list-faults");
+		die("%s has no faults", argv[0]);
 }
 
 static void run_trials(struct mutation *mutation)
@@ -271,9 +294,41 @@ static const char *percentage(size_t part, size_t all)
 	return format("%zu.%zu%%", tenths / 10, tenths % 10);
 }
 
-static int print_score(const struct mutation *mutation)
+/* Each run has an ssfd of its own, so that both give out the same ids. */
+static const struct outcome *chart(const struct mutation *mutation, struct options *options, const struct definition *tp)
+{
+	struct outcome *outcome = NEW(struct outcome);
+	struct iut *iut = NEW(struct iut);
+
+	options->views = true;
+	iut->options = options;
+	outcome->tp = tp;
+	run_tp(&mutation->suite, iut, outcome);
+	iut_close(iut);
+	return outcome;
+}
+
+static void write_page(const struct mutation *mutation, FILE *page, size_t count, const char *score)
+{
+	survivors_start(page, count, score);
+	for (const struct trial *trial = mutation->trials; trial < mutation->trials + mutation->trial_count; trial++) {
+		size_t mark = arena_mark();
+
+		if (trial->fate == FATE_SURVIVED && trial->witness)
+			survivors_add(page, trial->fault, trial->help, chart(mutation, watching(mutation), trial->witness),
+				      chart(mutation, with_arguments(mutation, "--fault", trial->fault), trial->witness));
+		else if (trial->fate == FATE_SURVIVED)
+			survivors_add(page, trial->fault, trial->help, NULL, NULL);
+		arena_release(mark);
+	}
+	survivors_finish(page);
+	close_file(page, mutation->options.html);
+}
+
+static int report_score(const struct mutation *mutation, FILE *page)
 {
 	size_t counts[FATE_COUNT] = { 0 }, all = mutation->trial_count, provoked;
+	struct buffer score = { 0 };
 
 	for (size_t i = 0; i < all; i++)
 		counts[mutation->trials[i].fate]++;
@@ -284,12 +339,14 @@ static int print_score(const struct mutation *mutation)
 			printf("  %s\n", mutation->trials[i].fault);
 	}
 	provoked = counts[FATE_CAUGHT] + counts[FATE_SURVIVED];
-	printf("\n%zu faults: %zu caught, %zu survived, %zu never provoked\nscore: %s of all faults", all,
-	       counts[FATE_CAUGHT], counts[FATE_SURVIVED], counts[FATE_NEVER_PROVOKED],
-	       percentage(counts[FATE_CAUGHT], all));
+	buffer_print(&score, "%zu faults: %zu caught, %zu survived, %zu never provoked\nscore: %s of all faults", all,
+		     counts[FATE_CAUGHT], counts[FATE_SURVIVED], counts[FATE_NEVER_PROVOKED],
+		     percentage(counts[FATE_CAUGHT], all));
 	if (provoked)
-		printf(", %s of those provoked", percentage(counts[FATE_CAUGHT], provoked));
-	putchar('\n');
+		buffer_print(&score, ", %s of those provoked", percentage(counts[FATE_CAUGHT], provoked));
+	printf("\n%s\n", score.data);
+	if (page)
+		write_page(mutation, page, counts[FATE_SURVIVED], score.data);
 	if (counts[FATE_UNKNOWN])
 		die("%zu faults could not be tried", counts[FATE_UNKNOWN]);
 	return counts[FATE_SURVIVED] ? EXIT_FAILURE : EXIT_SUCCESS;
@@ -299,17 +356,23 @@ int command_mutate(int argc, char **argv)
 {
 	struct mutation mutation = { 0 };
 	struct options *options = &mutation.options;
+	FILE *page;
 
 	prepare(options, &mutation.suite, argc, argv);
 	if (options->inap)
 		die("mutate starts an ssfd for each fault, so it does not take --inap");
-	if (options->ladders || options->pcap || options->pcap_folder || options->junit || options->html)
-		die("mutate writes no reports; to see one fault at work, use run --fault");
+	if (options->ladders || options->pcap || options->pcap_folder || options->junit)
+		die("mutate writes no report but --html; to see one fault at work, use run --fault");
 	if (options->command.count && (options->paths.count || options->patterns.count))
 		die("mutate runs either TPs or a command; to pick faults, use --faults");
+	/* A command may not bear being run twice at once. */
+	if (options->jobs < 0)
+		options->jobs = options->command.count ? 1 : sysconf(_SC_NPROCESSORS_ONLN);
 	if (options->jobs < 1)
 		die("--jobs must be at least 1");
+	options->views = false;
 	list_faults(&mutation);
+	page = options->html ? create_file(options->html) : NULL;
 	if (options->command.count) {
 		options->virtual_clock = options->has_virtual_clock;
 		check_command(&mutation);
@@ -317,5 +380,5 @@ int command_mutate(int argc, char **argv)
 		run_baseline(&mutation);
 	}
 	run_trials(&mutation);
-	return finish(options, &mutation.suite, print_score(&mutation));
+	return finish(options, &mutation.suite, report_score(&mutation, page));
 }

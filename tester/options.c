@@ -157,6 +157,7 @@ static const struct option_row rows[] = {
 	{ "disturb", "KIND,...", read_disturbances, 0, "add what must not change a verdict: " DISTURBANCE_NAMES },
 	{ .help = "Reports" },
 	{ "ladders", NULL, read_flag, FIELD(ladders), "draw every TP, not only those that fail" },
+	{ "views", NULL, read_flag, FIELD(ladder_views), "show the connection view in the ladders too" },
 	{ "pcap", "FILE", read_text, FIELD(pcap), "capture the whole run" },
 	{ "pcap-dir", "FOLDER", read_text, FIELD(pcap_folder), "capture each TP as FOLDER/ID.pcap" },
 	{ "junit", "FILE", read_text, FIELD(junit), "write JUnit XML" },
@@ -183,7 +184,7 @@ static const struct option_row rows[] = {
 	{ "tolerance", "MS", read_number, FIELD(tolerance_ms), "by how much a timer may be off (400)" },
 	{ .help = "For mutate" },
 	{ "faults", "PATTERN", read_word, FIELD(faults), "try only these faults; may be repeated" },
-	{ "jobs", "N", read_number, FIELD(jobs), "how many faults to try at once (1)" },
+	{ "jobs", "N", read_number, FIELD(jobs), "how many faults to try at once (one for each core; for a command, 1)" },
 };
 
 void options_print_help(void)
@@ -244,6 +245,8 @@ static void check(struct options *options)
 			options->program = format("%s/ssfd", program_folder());
 		options->test_control = true;
 	}
+	options->ladders |= options->ladder_views;
+	options->views = options->ladder_views || options->html;
 	if (options->disturbances && !options->virtual_clock)
 		die("--disturb needs test control and the virtual clock");
 }
@@ -261,7 +264,7 @@ void options_read(struct options *options, int argc, char **argv)
 		.settle_ms = 30,
 		.tolerance_ms = 400,
 		.triggers.kind = VALUE_LIST,
-		.jobs = 1,
+		.jobs = -1,
 	};
 	if (!settings_init(&options->settings) || !settings_init(&options->defaults))
 		die("out of memory");

@@ -52,12 +52,13 @@ struct options {
 	struct value triggers;	      /* a list of the triggers that it has been given by other means */
 
 	/* Output */
-	bool ladders;
+	bool ladders, ladder_views;
+	bool views; /* some output shows the connection view */
 	bool stop_at_failure;
 	const char *pcap, *pcap_folder, *junit, *html;
 
 	struct words faults; /* patterns, for mutate */
-	int64_t jobs;
+	int64_t jobs; /* -1 if it is not given */
 };
 
 /* Reads the arguments that follow the command's name. Mistakes end the program. */

@@ -160,11 +160,22 @@ static void clear_up(struct run *run)
 	iut_settle(run->iut);
 }
 
+void name_arrows(const struct run *run, struct arrow *first)
+{
+	for (struct arrow *arrow = first; arrow; arrow = arrow->next) {
+		if (arrow->channel)
+			arrow->lane = channel_name(arrow->channel);
+		if (arrow->view)
+			name_view(run, arrow->view);
+	}
+}
+
 static void run_once(struct run *run)
 {
 	static const struct iut_listener listener = { receive_tcap, receive_primitive, receive_garbage };
 	struct outcome *outcome = run->outcome;
 	struct attempt attempt = { run, false };
+	struct arrow *before = outcome->last_arrow;
 	const char *complaint;
 
 	if (run->iut) {
@@ -181,10 +192,7 @@ static void run_once(struct run *run)
 	}
 	if (run->iut)
 		clear_up(run);
-	for (struct arrow *arrow = outcome->arrows; arrow; arrow = arrow->next) {
-		if (arrow->channel)
-			arrow->lane = channel_name(arrow->channel);
-	}
+	name_arrows(run, before ? before->next : outcome->arrows);
 	outcome->verdict = attempt.passed ? VERDICT_PASS : run->verdict;
 	outcome->reason = attempt.passed ? NULL : run->failure;
 	if (outcome->verdict < VERDICT_PASS && run->variant)

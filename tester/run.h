@@ -96,12 +96,13 @@ struct run {
 	struct channel *channels, *last_channel;
 	struct event *events, *last_event; /* since the last commitment */
 	const struct event *stray; /* the first that belongs to no channel */
-	const struct map *by_id; /* legs by connection and ref, and dialogues by our transaction id */
+	const struct map *by_id; /* legs by connection and ref, and dialogues by either transaction id */
 	bool has_far_legs; /* on other connections than the first */
 	struct channel *connections[MAX_CONNECTIONS];
 	struct outgoing *outgoing; /* messages that "together" holds back */
 	unsigned int together;
 	int64_t next_ref;
+	const struct view *view; /* the last */
 	struct disturbance_state *disturbance; /* or NULL */
 
 	const struct map *settings; /* that the TP has changed, by their names in lower case */
@@ -134,6 +135,8 @@ bool require(struct run *run, bool is_met, const char *need);
 /* For a dry run: a line is sent, which the SSF would refuse for this reason, or NULL. */
 void note_doubt(struct run *run, const char *fault);
 void add_arrow(struct run *run, struct channel *channel, bool from_ssf, const char *label, const char *detail);
+/* Names the lanes and views from this arrow on, which is only possible once the TP has bound them. */
+void name_arrows(const struct run *run, struct arrow *first);
 
 /* statement.c */
 bool run_block(struct run *run, const struct statement *statement);
@@ -200,6 +203,12 @@ bool collect(struct run *run);
 int64_t present_ms(const struct run *run);
 bool wait_until(struct run *run, int64_t end_ms);
 bool await_event(struct run *run, int64_t earliest_ms, int64_t latest_ms);
+
+/* watch.c */
+/* Puts the connection view on the last arrow, if it has changed. */
+void watch_view(struct run *run);
+/* Gives its associations and legs the TP's names. */
+void name_view(const struct run *run, const struct view *view);
 
 /* party.c */
 /* The record after the primitive, and the options. */

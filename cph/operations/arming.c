@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* RequestReportBCSMEvent: arming and disarming event detection points. */
+#include "base/seam.h"
 #include "bcsm/arming.h"
 #include "cph/cs_fsm.h"
 #include "cph/operations/handlers.h"
@@ -125,7 +126,7 @@ static void arm(struct leg *leg, const BCSMEvent_t *event, struct octets correla
 	arming->notification = (arming->notification & ~point) | (armed ? point & ~arming->request : 0);
 
 	if (is(event, DP_O_NO_ANSWER))
-		leg_time_no_answer(leg, armed && criteria ? criteria->choice.applicationTimer * 1000 : -1);
+		leg_time_no_answer(leg, armed && criteria ? scf_time(leg_runtime(leg), SCF_TIMER_NO_ANSWER, criteria->choice.applicationTimer * 1000) : -1);
 	if (is(event, DP_COLLECTED_INFO) && (criteria || dialling->state != DIALLING_OPEN))
 		dialling->wanted = armed ? digits_wanted(leg, criteria) : 0;
 	if (is(event, DP_O_MID_CALL) && arming->details) {

@@ -128,12 +128,14 @@ static bool plan_legs(struct op *op, const LegMoves_t *moves, struct move *move)
 }
 
 /* What is armed on a leg, and what is attached to it, goes with it, and is reported in the other dialogue. */
-static void move_segment(struct segment *segment, const struct move *move)
+static void move_segment(const struct op *op, struct segment *segment, const struct move *move)
 {
 	struct csa *target = move->target;
 	struct leg *leg;
 
 	LOG_SEGMENT(segment, INFO, "moves to call %" PRIu64, target->half.call->number);
+	for_each_leg(leg, segment)
+		op_moves_leg(op, leg);
 	segment->id = move->new_segment_id[segment->id];
 	segment->csa = target;
 	llist_move_tail(&segment->node, &target->segments);
@@ -185,7 +187,7 @@ bool serve_move_call_segments(struct op *op)
 	dialogue_guard(dialogue, false);
 	llist_for_each_entry_safe(segment, next, &op->csa->segments, node) {
 		if (move.new_segment_id[segment->id])
-			move_segment(segment, &move);
+			move_segment(op, segment, &move);
 	}
 	return true;
 }

@@ -43,10 +43,11 @@ static void reshaped(struct segment *segment)
 	segment_await_instruction(segment);
 }
 
-static void move_leg(struct leg *leg, struct segment *target)
+static void move_leg(const struct op *op, struct leg *leg, struct segment *target)
 {
 	struct segment *source = leg->segment;
 
+	op_moves_leg(op, leg);
 	segment_add_leg(target, leg);
 	drop_pending_legs(target);
 	reshaped(source);
@@ -68,7 +69,7 @@ bool serve_split_leg(struct op *op)
 	segment = segment_new(op->csa, arg->newCallSegment);
 	if (!segment)
 		return op_out_of_memory(op);
-	move_leg(leg, segment);
+	move_leg(op, leg, segment);
 	return true;
 }
 
@@ -93,7 +94,7 @@ bool serve_move_leg(struct op *op)
 	if (!target || !check_joined(op, leg) || !check_view(op, leg->segment, MOVE_LEG_FROM) ||
 	    !check_view(op, target, MOVE_LEG_INTO))
 		return false;
-	move_leg(leg, target);
+	move_leg(op, leg, target);
 	return true;
 }
 
@@ -105,8 +106,12 @@ bool serve_merge_call_segments(struct op *op)
 
 	if (!target || !check_view(op, source, MERGE_FROM) || !check_view(op, target, MERGE_INTO))
 		return false;
-	while (!llist_empty(&source->legs))
-		segment_add_leg(target, llist_first_entry(&source->legs, struct leg, node));
+	while (!llist_empty(&source->legs)) {
+		struct leg *leg = llist_first_entry(&source->legs, struct leg, node);
+
+		op_moves_leg(op, leg);
+		segment_add_leg(target, leg);
+	}
 	drop_pending_legs(target);
 	reshaped(target);
 	return true;

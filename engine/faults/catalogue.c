@@ -33,7 +33,7 @@ static const struct {
 };
 
 struct catalogue {
-	void (*visit)(void *user, const struct fault *fault, const char *help);
+	fault_visitor visit;
 	void *user;
 
 	/* The subject at hand: what it is, its name in a spec, and its name in a sentence. */
@@ -61,7 +61,7 @@ static bool fits(const char *pattern, const char *text)
 	return true;
 }
 
-static bool is_unprovokable(const char *spec)
+bool is_unprovokable(const char *spec)
 {
 	static const char *const patterns[] = {
 #include "engine/faults/unprovokable.def"
@@ -319,7 +319,7 @@ static void list_timers(struct catalogue *catalogue)
 	}
 }
 
-void catalogue_each(void (*visit)(void *user, const struct fault *fault, const char *help), void *user)
+void catalogue_each(fault_visitor visit, void *user)
 {
 	struct catalogue catalogue = { .visit = visit, .user = user };
 
@@ -335,4 +335,5 @@ void catalogue_each(void (*visit)(void *user, const struct fault *fault, const c
 	for (enum signal_type type = 0; type < SIGNAL_COUNT; type++)
 		list_signal(&catalogue, type);
 	list_timers(&catalogue);
+	model_faults_each(visit, user);
 }

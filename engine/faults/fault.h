@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/outbox.h"
+#include "base/seam.h"
 #include "engine/faults/faults.h"
 #include "protocol/inap/operations.h"
 #include "protocol/tcap/tcap.h"
@@ -22,6 +23,7 @@ enum fault_kind {
 	FAULT_LEAVE_OPEN,
 	FAULT_EARLY,
 	FAULT_LATE,
+	FAULT_MODEL, /* it acts through the seam, and not at the edge */
 	FAULT_KIND_COUNT
 };
 
@@ -50,11 +52,25 @@ struct target {
 	const char *field; /* or key, at any depth */
 };
 
+/* What a fault of the call model makes of the answer that one entry of a rule gives. */
+struct bend {
+	enum rule rule;
+	unsigned int row, column;
+	enum {
+		BEND_TO,	/* the value */
+		BEND_BY,	/* adding it */
+		BEND_BACKWARDS, /* counting down from it */
+		BEND_QUARTER,	/* adding so many quarters */
+	} way;
+	int64_t value;
+};
+
 struct fault {
 	struct llist_head node;
 	struct faults *layer;
 	enum fault_kind kind;
 	struct target target;
+	struct bend bend;
 	char spec[96];
 
 	ssf_fault_callback tell;
@@ -71,7 +87,9 @@ struct fault {
 
 struct faults {
 	struct runtime *runtime;
-	struct llist_head list;
+	struct llist_head list; /* of those at the edge */
+	struct llist_head model;
+	struct seam seam;
 
 	/* A ring of the SCF's latest invokes, since an answer names its operation only by the invoke id. */
 	size_t invoke_count;
@@ -92,7 +110,14 @@ bool fault_strikes(struct fault *fault);
 /* catalogue.c */
 
 /* Gives each fault with its kind, target and spec filled in. */
-void catalogue_each(void (*visit)(void *user, const struct fault *fault, const char *help), void *user);
+typedef void (*fault_visitor)(void *user, const struct fault *fault, const char *help);
+void catalogue_each(fault_visitor visit, void *user);
+bool is_unprovokable(const char *spec);
+
+/* model.c */
+
+void model_faults_each(fault_visitor visit, void *user);
+int64_t faults_bend(struct seam *seam, enum rule rule, unsigned int row, unsigned int column, int64_t answer);
 
 /* messages.c and primitives.c. These two return true if they have put what replaces the output in the outbox. */
 

@@ -32,11 +32,11 @@ struct seeding {
 	bool out_of_memory;
 };
 
-static bool is_there(const struct faults *faults, const char *spec, bool only_watched)
+static bool is_there(const struct llist_head *list, const char *spec, bool only_watched)
 {
 	const struct fault *fault;
 
-	llist_for_each_entry(fault, &faults->list, node) {
+	llist_for_each_entry(fault, list, node) {
 		if (fault->only_watched == only_watched && !strcasecmp(fault->spec, spec))
 			return true;
 	}
@@ -47,12 +47,13 @@ static bool is_there(const struct faults *faults, const char *spec, bool only_wa
 static void add_if_wanted(void *user, const struct fault *entry, UNUSED const char *help)
 {
 	struct seeding *seeding = user;
+	struct llist_head *list = entry->kind == FAULT_MODEL ? &seeding->layer->model : &seeding->layer->list;
 	struct fault *fault;
 
 	if (seeding->spec && strcasecmp(seeding->spec, entry->spec) != 0)
 		return;
 	seeding->found = true;
-	if (is_there(seeding->layer, entry->spec, !seeding->spec))
+	if (is_there(list, entry->spec, !seeding->spec))
 		return;
 	fault = malloc(sizeof(*fault));
 	if (!fault) {
@@ -63,7 +64,9 @@ static void add_if_wanted(void *user, const struct fault *entry, UNUSED const ch
 	fault->layer = seeding->layer;
 	fault->tell = seeding->tell;
 	fault->only_watched = !seeding->spec;
-	llist_add_tail(&fault->node, &seeding->layer->list);
+	llist_add_tail(&fault->node, list);
+	if (fault->kind == FAULT_MODEL)
+		fault->layer->runtime->seam = &fault->layer->seam;
 }
 
 static bool add(struct faults **faults, struct runtime *runtime, struct seeding seeding, struct ssf_error *error)
@@ -73,7 +76,9 @@ static bool add(struct faults **faults, struct runtime *runtime, struct seeding 
 		if (!*faults)
 			return fail(error, "out of memory");
 		(*faults)->runtime = runtime;
+		(*faults)->seam.bend = faults_bend;
 		INIT_LLIST_HEAD(&(*faults)->list);
+		INIT_LLIST_HEAD(&(*faults)->model);
 	}
 	seeding.layer = *faults;
 	catalogue_each(add_if_wanted, &seeding);
@@ -96,7 +101,11 @@ bool faults_watch(struct faults **faults, struct runtime *runtime, ssf_fault_cal
 
 void faults_free(struct faults *faults)
 {
-	for (struct fault *fault; faults && (fault = llist_take_entry(&faults->list, struct fault, node));)
+	if (!faults)
+		return;
+	faults->runtime->seam = NULL;
+	llist_splice(&faults->model, &faults->list);
+	for (struct fault *fault; (fault = llist_take_entry(&faults->list, struct fault, node));)
 		free(fault);
 	free(faults);
 }
@@ -110,6 +119,8 @@ void faults_reset(struct faults *faults)
 		fault->running_count = 0;
 		fault->has_told &= !fault->only_watched;
 	}
+	llist_for_each_entry(fault, &faults->model, node)
+		fault->has_told &= !fault->only_watched;
 }
 
 bool fault_strikes(struct fault *fault)

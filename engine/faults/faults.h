@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Seeded faults: a layer at the engine's edge that spoils what passes, so that a test suite can show what it catches.
- * Nothing behind the edge knows of it, and an engine without faults has no such layer.
+ * Faults of the call model reach further in, through base/seam.h. An engine without faults has no such layer.
  *
  * A fault that is only watched changes nothing, and tells when it would have. So one run of a suite shows which
  * faults the suite reaches at all.

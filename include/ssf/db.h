@@ -31,6 +31,8 @@ struct ssf_db *ssf_db_open(const char *path, struct ssf_error *error);
 bool ssf_db_attach(struct ssf_db *db, struct ssf *ssf, struct ssf_error *error);
 /* Gives the engine what others have changed, working for about 5 ms at a time. Not to be called from a callback. */
 enum ssf_db_state ssf_db_poll(struct ssf_db *db, struct ssf_error *error);
+/* The same for the triggers alone. It stores no records, so it is cheap enough to call before a call is offered. */
+enum ssf_db_state ssf_db_poll_triggers(struct ssf_db *db, struct ssf_error *error);
 /* Detaches from the engine, so it comes before ssf_free(). NULL will do. */
 void ssf_db_close(struct ssf_db *db);
 

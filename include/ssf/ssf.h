@@ -139,7 +139,7 @@ struct ssf_counter {
 struct ssf_status ssf_status(const struct ssf *ssf);
 /* The counters one by one, from 0; false after the last. */
 bool ssf_counter_at(const struct ssf *ssf, size_t index, struct ssf_counter *counter);
-/* Describes "calls", "dialogues", "pics" or a service's topic, a line at a time. False for an unknown topic. */
+/* Describes "calls", "view", "dialogues", "pics" or a service's topic, a line at a time. False for an unknown topic. */
 bool ssf_show(const struct ssf *ssf, const char *topic, void (*print)(void *user, const char *line), void *user);
 
 #ifdef __cplusplus

@@ -43,15 +43,20 @@ struct dialogue *dialogue_create(struct inap *inap, enum edition edition)
 	return dialogue;
 }
 
-static void destroy(struct dialogue *dialogue)
+static void dismiss_users(struct dialogue *dialogue)
 {
 	struct dialogue_user *user;
 
-	LOG_DIALOGUE(dialogue, DEBUG, "ended");
 	while ((user = llist_take_entry(&dialogue->users, struct dialogue_user, node))) {
 		user->dialogue = NULL;
 		user->ops->lost(user);
 	}
+}
+
+static void destroy(struct dialogue *dialogue)
+{
+	LOG_DIALOGUE(dialogue, DEBUG, "ended");
+	dismiss_users(dialogue);
 	dialogue_guard(dialogue, false);
 	retry_forget(dialogue);
 	llist_del(&dialogue->node);
@@ -171,6 +176,7 @@ static void end(struct dialogue *dialogue)
 
 	if (runtime->settings.wait_for_end && tc->state == TCAP_ACTIVE && tc->components) {
 		tcap_flush(tc);
+		dismiss_users(dialogue);
 		timer_start(&runtime->timers, &dialogue->guard, runtime->settings.wait_for_end, scf_has_not_ended);
 		return;
 	}

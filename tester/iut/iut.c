@@ -6,6 +6,7 @@
 #include <sys/socket.h>
 
 #include "base/text.h"
+#include "tester/report/view.h"
 
 #define ATTACH "Attach topology=1"
 
@@ -64,7 +65,10 @@ static void take_line(struct iut *iut, unsigned int connection, char *line)
 		iut->status = (struct iut_status){ count_of(&primitive, "calls"),    count_of(&primitive, "dialogues"),
 						   count_of(&primitive, "timers"),   count_of(&primitive, "tcap-in"),
 						   count_of(&primitive, "tcap-out"), count_of(&primitive, "next-ms") };
-	} else if (primitive.name) {
+	} else if (primitive.name && iut->view && text_to_choice(primitive.name, "Ok|Error") >= 0) {
+		iut->lacks_view = !strcasecmp(primitive.name, "Error");
+		iut->view = NULL;
+	} else if (primitive.name && !(iut->view && view_add(iut->view, &primitive))) {
 		iut->arrivals++;
 		if (iut->listener)
 			iut->listener->primitive(iut->user, connection, &primitive);
@@ -168,6 +172,22 @@ void iut_settle(struct iut *iut)
 		;
 	if (iut->tcap_received < iut->status.tcap_out)
 		trouble(iut, "the SSF counts a TCAP message that did not reach us");
+}
+
+const struct view *iut_view(struct iut *iut)
+{
+	int64_t deadline = answer_deadline(iut);
+	struct view *view = NEW(struct view);
+
+	if (iut->lacks_view)
+		return NULL;
+	iut->view = view;
+	write_line(iut, iut_any_connection(iut), "GetView");
+	while (iut->view && read_by(iut, deadline))
+		;
+	iut->lacks_view |= iut->view && !iut_in_trouble(iut);
+	iut->view = NULL;
+	return iut->lacks_view || iut_in_trouble(iut) ? NULL : view;
 }
 
 unsigned int iut_any_connection(const struct iut *iut)

@@ -42,6 +42,8 @@ struct iut {
 	bool connection_changed; /* since the first one was opened for a TP */
 	unsigned int last_written;
 	bool is_closing, awaits_sync;
+	struct view *view; /* while it is being read */
+	bool lacks_view;
 	int64_t tcap_sent, tcap_received; /* on the scale of the SSF's own counts */
 	uint64_t arrivals;
 };
@@ -65,6 +67,8 @@ void iut_send_tcap(struct iut *iut, struct octets message);
 
 /* Delivers all that the SSF has to say to what it was sent. With test control this is exact, and never sleeps. */
 void iut_settle(struct iut *iut);
+/* The connection view; NULL if the SSF does not give it. It needs test control. */
+const struct view *iut_view(struct iut *iut);
 /* Delivers what comes first, if anything comes in that time. */
 bool iut_listen(struct iut *iut, int64_t ms);
 

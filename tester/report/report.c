@@ -96,7 +96,7 @@ static void print_tap(const struct report *report, const struct outcome *outcome
 	else if (draws)
 		print_prefixed(stdout, "# ", outcome->tp->title);
 	if (draws)
-		print_prefixed(stdout, "# ", format("\n%s\n", ladder_text(outcome)));
+		print_prefixed(stdout, "# ", format("\n%s\n", ladder_text(outcome, report->options->ladder_views)));
 	if (outcome->log)
 		print_prefixed(stdout, "# log: ", outcome->log);
 	fflush(stdout);

@@ -1,18 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * One HTML page that needs nothing else. Its style and script are report.css and report.js, which the build turns into
- * strings. The script reads the page and never writes text into it, so escaping here is all that safety needs.
+ * The page of a run. Its script is report.js, which the build turns into a string. The script reads the page and never
+ * writes text into it, so escaping here is all that safety needs.
  */
 #include <time.h>
 
+#include "tester/report/description.h"
+#include "tester/report/html.h"
 #include "tester/report/report.h"
 
 /* There is a spool for each verdict, so that failures come first; and then this one. */
 #define GROUPS VERDICT_COUNT
 
-static const char style[] =
-#include "tester/report/report.css.inc"
-	;
 static const char script[] =
 #include "tester/report/report.js.inc"
 	;
@@ -20,36 +19,16 @@ static const char script[] =
 static const char *const classes[VERDICT_COUNT] = { "fail", "inconclusive", "pass", "unselected" };
 static const enum verdict columns[] = { VERDICT_PASS, VERDICT_FAIL, VERDICT_INCONCLUSIVE, VERDICT_NOT_SELECTED };
 
-static void write_arrow(FILE *out, const struct lanes *lanes, const struct arrow *arrow)
+static void write_description(FILE *out, const struct outcome *described)
 {
-	size_t lane = arrow->lane ? lane_of(lanes, arrow) : 0, left = lane < lanes->ssf ? lane : lanes->ssf;
+	struct section sections[SECTION_COUNT];
 
-	if (!arrow->lane) {
-		fprintf(out, "<li class=remark><p>%s %s</p>\n", escaped(arrow->label), escaped(arrow->detail));
-		return;
-	}
-	fprintf(out, "<li><i class=\"%s%s\" style=\"--from:%zu;--span:%zu\" title=\"%s %s\"></i><p><b>%s</b> %s</p>\n",
-		arrow->from_ssf == arrow->is_dialogue ? "right" : "left", arrow->from_ssf ? " ssf" : "", left,
-		lane + lanes->ssf - 2 * left, arrow->from_ssf ? "to" : "from", escaped(arrow->lane),
-		escaped(arrow->label), escaped(arrow->detail));
-}
-
-static void write_chart(FILE *out, const struct outcome *outcome)
-{
-	struct lanes lanes = lanes_of(outcome);
-	int64_t time_ms = 0;
-
-	fprintf(out, "<div class=chart style=\"--lanes:%zu\"><div class=lanes>", lanes.count);
-	for (size_t i = 0; i < lanes.count; i++)
-		fprintf(out, "<span>%s</span>", escaped(lanes.names[i]));
-	fputs("</div><ol>\n", out);
-	for (const struct arrow *arrow = outcome->arrows; arrow; arrow = arrow->next) {
-		if (arrow->time_ms > time_ms)
-			fprintf(out, "<li class=remark><p>at %.10g s</p>\n", arrow->time_ms / 1000.0);
-		time_ms = arrow->time_ms;
-		write_arrow(out, &lanes, arrow);
-	}
-	fputs("</ol></div>\n", out);
+	description_sections(described, sections);
+	if (*sections[0].text)
+		fprintf(out, "<p class=where>%s</p>\n", escaped(sections[0].text));
+	for (size_t i = 1; i < SECTION_COUNT; i++)
+		fprintf(out, "<details class=about><summary>%s</summary><pre>%s</pre></details>\n", sections[i].heading,
+			escaped(sections[i].text));
 }
 
 static void add(struct document *document, const char *group, const struct outcome *outcome)
@@ -62,10 +41,12 @@ static void add(struct document *document, const char *group, const struct outco
 		"<b>%s</b> <span>%s</span></summary>\n<p class=where>%s:%u</p>\n",
 		classes[outcome->verdict], escaped(tp->name), escaped(group), verdict_names[outcome->verdict],
 		escaped(tp->name), escaped(tp->title), escaped(tp->source->path), tp->line);
+	if (outcome->described)
+		write_description(out, outcome->described);
 	if (outcome->reason)
 		fprintf(out, "<pre class=reason>%s</pre>\n", escaped(outcome->reason));
 	if (outcome->arrows)
-		write_chart(out, outcome);
+		html_chart(out, outcome, NULL);
 	if (outcome->log && *outcome->log)
 		fprintf(out, "<h3>Log of ssfd</h3><pre>%s</pre>\n", escaped(outcome->log));
 	fputs("</details>\n", out);
@@ -103,21 +84,18 @@ static void finish(struct document *document, const struct options *options, con
 	unsigned int selected = tally->count - tally->verdicts[VERDICT_NOT_SELECTED];
 	FILE *out = document->file;
 
+	html_start(out, format("%u of %u passed", tally->verdicts[VERDICT_PASS], selected));
 	fprintf(out,
-		"<!DOCTYPE html>\n<html lang=en><meta charset=utf-8>\n"
-		"<meta name=viewport content=\"width=device-width,initial-scale=1\">\n"
-		"<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src 'unsafe-inline'; "
-		"script-src 'unsafe-inline'\">\n<title>ssf-tester: %u of %u passed</title>\n<style>\n%s</style>\n"
 		"<header><h1>%u of %u%s test purposes passed</h1>\n<p>%s. Finished %s UTC after %.1f s. ssf-tester %s.</p>\n"
 		"<div class=filters><input type=search aria-label=Search placeholder=\"Search identifiers, titles and messages\">\n",
-		tally->verdicts[VERDICT_PASS], selected, style, tally->verdicts[VERDICT_PASS], selected,
+		tally->verdicts[VERDICT_PASS], selected,
 		selected < tally->count ? " selected" : "", escaped(subject(options)), date_text(time(NULL)),
 		tally->duration_ms / 1000.0, PACKAGE_VERSION);
 	for (size_t i = 0; i < ARRAY_SIZE(columns); i++)
 		fprintf(out, "<button aria-pressed=false class=%s data-verdict=%s><b>%u</b> %s</button>\n",
 			classes[columns[i]], classes[columns[i]], tally->verdicts[columns[i]],
 			verdict_names[columns[i]]);
-	fputs("<output></output></div></header>\n<main>\n", out);
+	fputs("<label><input type=checkbox id=views checked> Connection views</label>\n<output></output></div></header>\n<main>\n", out);
 	for (size_t i = 0; i < VERDICT_COUNT; i++)
 		spool_drain(&document->spools[i], out);
 	fputs("</main>\n<nav><table><thead><tr><th>Group<th>Pass<th>Fail<th><abbr title=Inconclusive>Inc.</abbr>"

@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "tester/report/view.h"
+
 #define LANE_WIDTH 8
 #define LINE_WIDTH 118
 #define LEAST_TEXT_WIDTH 60
@@ -104,7 +106,13 @@ static void add_row(struct buffer *out, const struct lanes *lanes, const char *r
 	}
 }
 
-const char *ladder_text(const struct outcome *outcome)
+static void add_view(struct buffer *out, const struct lanes *lanes, const struct view *view)
+{
+	for (const char *text = view_text(view); *text; text += strcspn(text, "\n") + 1)
+		add_row(out, lanes, rails(lanes), format(": %.*s", (int)strcspn(text, "\n"), text));
+}
+
+const char *ladder_text(const struct outcome *outcome, bool with_views)
 {
 	struct lanes lanes = lanes_of(outcome);
 	struct buffer out = { 0 };
@@ -128,6 +136,8 @@ const char *ladder_text(const struct outcome *outcome)
 			add_row(&out, &lanes, rails_with(&lanes, arrow), text);
 		else
 			add_row(&out, &lanes, rails(&lanes), format("(%s)", text));
+		if (arrow->view && with_views)
+			add_view(&out, &lanes, arrow->view);
 	}
 	return buffer_text(&out);
 }

@@ -30,6 +30,7 @@ struct arrow {
 	bool from_ssf;
 	const char *label;
 	const char *detail;
+	const struct view *view; /* as it is afterwards, if it has changed and is wanted */
 
 	struct channel *channel; /* until the lane is known */
 	struct arrow *next;
@@ -69,4 +70,4 @@ size_t lane_of(const struct lanes *lanes, const struct arrow *arrow);
 /* The name of the part that starts with this arrow, or NULL. A TP that is all body has no such mark. */
 const char *part_starting(const struct outcome *outcome, const struct arrow *before, const struct arrow *arrow);
 
-const char *ladder_text(const struct outcome *outcome);
+const char *ladder_text(const struct outcome *outcome, bool with_views);

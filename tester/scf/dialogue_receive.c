@@ -201,8 +201,10 @@ static void note_transaction(struct reading *reading)
 	} else if (dialogue->opened_by_ssf != reading->from_ssf) {
 		dialogue->is_answered = true;
 	}
-	if (reading->from_ssf && !dialogue->ssf_id.length)
+	if (reading->from_ssf && !dialogue->ssf_id.length) {
 		dialogue->ssf_id = message->otid;
+		map_set(&reading->run->by_id, format("ssf %s", hex_text(OCTETS_OF(message->otid))), dialogue);
+	}
 	if (message->type == TCAP_END || message->type == TCAP_ABORT) {
 		dialogue->channel.has_ended = true;
 		dialogue->ended_by_ssf |= reading->from_ssf;

@@ -10,6 +10,8 @@
 #include "charging/tariff.h"
 #include "tests/tap.h"
 
+static const struct runtime sound; /* without a fault */
+
 #define TICK_MS UINT64_C(1000)
 #define TICKS_PER_CALL 300
 #define TICKS_AHEAD 200
@@ -105,7 +107,7 @@ static void change_both(struct meter *meter, struct model *model)
 	change.next = random_tariff();
 	if (below(2))
 		change.switch_at = model->now + below(60) * TICK_MS;
-	meter_change(meter, &change, model->now);
+	meter_change(&sound, meter, &change, model->now);
 	if (change.has_current)
 		take_tariff(model, change.current, change.restarts);
 	model->next = change.next;
@@ -209,11 +211,11 @@ static void refuses_a_tariff_that_would_overflow(void)
 	CHECK(!tariff_fits(&change.current));
 	change.current.subtariffs[0].amount = most;
 	CHECK(tariff_fits(&change.current));
-	meter_change(&meter, &change, 0);
+	meter_change(&sound, &meter, &change, 0);
 	meter_start(&meter, 0);
 	CHECK(meter_used(&meter, 3 * TARIFF_HORIZON_MS) == most * (TARIFF_HORIZON_MS / 1000));
 	change.restarts = true;
-	meter_change(&meter, &change, TARIFF_HORIZON_MS);
+	meter_change(&sound, &meter, &change, TARIFF_HORIZON_MS);
 	CHECK(meter_used(&meter, 2 * TARIFF_HORIZON_MS) == MAX_AMOUNT);
 }
 
