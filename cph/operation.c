@@ -272,6 +272,19 @@ static void retire_invoke_id(const struct op *op)
 		leg_retire_invoke_id(leg, op->invoke_id);
 }
 
+/* A handler that finds a segment holds the operation against that one's state too. */
+static bool belongs_in_dialogue(const struct op *op)
+{
+	const struct segment *first;
+
+	if (!op->csa)
+		return op->states & IN_IDLE;
+	if (!(op->states & IN_ANY_CALL) || llist_empty(&op->csa->segments))
+		return op->states & IN_ANY_CALL;
+	first = llist_first_entry(&op->csa->segments, struct segment, node);
+	return ruled(op->cph->runtime, RULE_ALLOWED, op->operation->code, first->state, true);
+}
+
 static bool serve(struct op *op, const struct op_handler *handler)
 {
 	op->states = handler->states;
@@ -279,7 +292,7 @@ static bool serve(struct op *op, const struct op_handler *handler)
 		retire_invoke_id(op);
 	if (op->csa && !passes_screening(op))
 		return false;
-	if (!(op->states & (op->csa ? IN_ANY_CALL : IN_IDLE)))
+	if (!belongs_in_dialogue(op))
 		return op_refuse(op, ERR_unexpectedComponentSequence,
 				 op->csa ? "it does not belong in a call's dialogue" : "the dialogue has no call");
 	if (!handler->serve(op))

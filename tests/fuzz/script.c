@@ -28,7 +28,7 @@ struct exchange {
 struct player {
 	struct ssf *ssf;
 	struct exchange exchanges[ENDPOINTS], *exchange;
-	bool unreachable, verbose;
+	bool unreachable, verbose, has_bounds;
 	unsigned int deadlines, outputs;
 };
 
@@ -119,11 +119,11 @@ static void print(void *user, const char *line)
 		printf("  %s\n", line);
 }
 
-/* Memory is never short here, so the engine has no failure of its own to report. */
+/* Memory is never short here, so the engine has no failure to report, but for a bound that leaves no room for a field. */
 static void on_log(void *user, enum ssf_log_level level, const char *line)
 {
 	print(user, line);
-	if (level == SSF_LOG_ERROR)
+	if (level == SSF_LOG_ERROR && !(((struct player *)user)->has_bounds && strstr(line, "cannot send")))
 		broken(__FILE__, __LINE__, line);
 }
 
@@ -253,6 +253,7 @@ static void set(struct player *player, const struct ssf_param *setting)
 
 	if (strcasecmp(setting->key, "use-tssf") != 0 || !ssf_status(player->ssf).calls)
 		ssf_set(player->ssf, setting->key, setting->value, &error);
+	player->has_bounds |= !strncasecmp(setting->key, "bound.", strlen("bound."));
 }
 
 static const char *after(const char *line, const char *start)
@@ -314,7 +315,7 @@ struct player *player_open(void)
 
 	player.ssf = ssf_new(&host, &player);
 	MUST(player.ssf);
-	player.unreachable = false;
+	player.unreachable = player.has_bounds = false;
 	player.deadlines = 0;
 	player.verbose = getenv("FUZZ_VERBOSE");
 	ssf_set_log_level(player.ssf, player.verbose ? SSF_LOG_DEBUG : SSF_LOG_NOTICE);
