@@ -158,13 +158,18 @@ static enum inap_fault put_field(struct job job, const struct inap_type *owner, 
 	return fault;
 }
 
+static bool is_in_edition(struct job job, const struct inap_field *field)
+{
+	return field->since <= job.rules->edition && !(field->is_withdrawn && job.rules->trim && job.rules->edition == EDITION_CS3);
+}
+
 /* The index of the field that a tag means in this edition, looking from `first` on and round; or the count. */
 static size_t find_field(struct job job, const struct inap_type *type, uint32_t tag, size_t first)
 {
 	for (size_t tried = 0, i = first; tried < type->count; tried++, i++) {
 		if (i == type->count)
 			i = 0;
-		if (type->fields[i].since <= job.rules->edition && inap_field_matches(&type->fields[i], tag))
+		if (is_in_edition(job, &type->fields[i]) && inap_field_matches(&type->fields[i], tag))
 			return i;
 	}
 	return type->count;

@@ -67,8 +67,8 @@ function member(line, since,    name, tag, wrapped, optional) {
 	optional = sub(/ OPTIONAL$/, "", line)
 	if (line ~ /[{]| DEFAULT /)
 		die("a member's type must have a name, and no DEFAULT")
-	members[open] = members[open] sprintf("\t{ \"%s\", &inap_type_%s, %s, %d, %d, %s },\n", name, type_of(line),
-					      tag, wrapped, optional, since)
+	members[open] = members[open] sprintf("\t{ \"%s\", &inap_type_%s, %s, %d, %d, %s, %d },\n", name, type_of(line),
+					      tag, wrapped, optional, since, withdrawn)
 }
 
 BEGIN {
@@ -84,6 +84,7 @@ BEGIN {
 
 {
 	since = match($0, /-- CS[23]/) ? "EDITION_" substr($0, RSTART + 3, 3) : "EDITION_CS1"
+	withdrawn = /-- not in CS3/
 	sub(/--.*/, "")
 	line = trim($0)
 }

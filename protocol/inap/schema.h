@@ -34,6 +34,7 @@ struct inap_field {
 	bool wrapped; /* the tag is explicit */
 	bool optional;
 	enum edition since;
+	bool is_withdrawn; /* CS3 lacks it */
 };
 
 struct inap_value {

@@ -61,12 +61,23 @@ static bool make_fit(struct dialogue *dialogue, const struct inap_type *type, st
 
 /*
  * Nearly every call sends these two, and looking them over would cost it a twentieth of its time. CS3 has all their
- * fields, and their values come from the switch or the SCF, and were checked on the way in.
+ * fields but one among the service interaction indicators, and their values come from the switch or the SCF, and were checked on the way in.
  */
-static bool fits_as_it_is(const struct dialogue *dialogue, enum opcode operation)
+static bool fits_as_it_is(const struct dialogue *dialogue, enum opcode operation, const void *argument)
 {
-	return (operation == OP_initialDP || operation == OP_eventReportBCSM) && dialogue->edition == EDITION_CS3 &&
-	       !runtime_of(dialogue)->settings.bounds;
+	if (dialogue->edition != EDITION_CS3 || runtime_of(dialogue)->settings.bounds)
+		return false;
+	if (operation == OP_initialDP)
+		return !((const InitialDPArg_t *)argument)->serviceInteractionIndicatorsTwo;
+	return operation == OP_eventReportBCSM;
+}
+
+static void invoke(struct dialogue *dialogue, const struct inap_operation *about, int linked_id, struct octets argument)
+{
+	LOG_DIALOGUE(dialogue, INFO, "sending %s", about->name);
+	runtime_of(dialogue)->counters.operations_out++;
+	tcap_invoke(&dialogue->tc, about->code, about->operation_class, linked_id, argument);
+	dialogue_touch(dialogue);
 }
 
 void dialogue_invoke_encoded(struct dialogue *dialogue, enum opcode operation, int linked_id, struct octets argument)
@@ -75,15 +86,8 @@ void dialogue_invoke_encoded(struct dialogue *dialogue, enum opcode operation, i
 	uint8_t octets[INAP_MAX_OCTETS];
 	struct ber_writer fitting = BER_WRITER(octets);
 
-	if (!fits_as_it_is(dialogue, operation)) {
-		if (!make_fit(dialogue, about->argument.type, argument, &fitting))
-			return;
-		argument = ber_written(&fitting);
-	}
-	LOG_DIALOGUE(dialogue, INFO, "sending %s", about->name);
-	runtime_of(dialogue)->counters.operations_out++;
-	tcap_invoke(&dialogue->tc, operation, about->operation_class, linked_id, argument);
-	dialogue_touch(dialogue);
+	if (make_fit(dialogue, about->argument.type, argument, &fitting))
+		invoke(dialogue, about, linked_id, ber_written(&fitting));
 }
 
 void dialogue_invoke_linked(struct dialogue *dialogue, enum opcode operation, int linked_id, void *argument)
@@ -102,7 +106,10 @@ void dialogue_invoke_linked(struct dialogue *dialogue, enum opcode operation, in
 		return;
 	if (dialogue->tc.state == TCAP_IDLE)
 		retry_keep(dialogue, operation, ber_written(&whole));
-	dialogue_invoke_encoded(dialogue, operation, linked_id, ber_written(&whole));
+	if (fits_as_it_is(dialogue, operation, argument))
+		invoke(dialogue, about, linked_id, ber_written(&whole));
+	else
+		dialogue_invoke_encoded(dialogue, operation, linked_id, ber_written(&whole));
 }
 
 void dialogue_invoke(struct dialogue *dialogue, enum opcode operation, void *argument)

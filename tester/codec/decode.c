@@ -43,6 +43,8 @@ static void add_field(struct decoding *decoding, struct slot slot, struct value 
 	struct value *value;
 
 	check_edition(decoding, slot, field->name, field->since);
+	if (field->is_withdrawn && decoding->edition == EDITION_CS3 && !decoding->from_scf)
+		fault(decoding, slot, "has %s, which CS3 lacks", field->name);
 	if (!field->wrapped) {
 		value = decode_element(decoding, inner, element);
 	} else if (element->tag & BER_CONSTRUCTED) {
