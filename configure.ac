@@ -24,6 +24,9 @@ PKG_CHECK_MODULES([SQLITE], [sqlite3])
 AC_CHECK_LIB([ev], [ev_run], [AC_SUBST([EV_LIBS], [-lev])], [AC_MSG_ERROR([libev is needed (Debian: libev-dev)])])
 PKG_CHECK_MODULES([SOFIA], [sofia-sip-ua], [have_sofia=yes], [have_sofia=no])
 AM_CONDITIONAL([HAVE_SOFIA], [test "$have_sofia" = yes])
+PKG_CHECK_MODULES([EDIT], [libedit], [HAVE_LIBEDIT=1],
+	[HAVE_LIBEDIT=0; AC_MSG_WARN([without libedit (Debian: libedit-dev), ssf-tester shell has no history or completion])])
+AC_SUBST([HAVE_LIBEDIT])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
 WARNINGS="-Wall -Wextra -Wstrict-prototypes -Wmissing-prototypes -Wshadow"

@@ -41,18 +41,23 @@ static bool report_unmatched(const struct suite *suite, const struct words *patt
 	return found;
 }
 
-void prepare(struct options *options, struct suite *suite, int argc, char **argv)
+void read_suite(const struct options *options, struct suite *suite, bool with_our_tps)
 {
-	options_read(options, argc, argv);
 	*suite = (struct suite){ 0 };
 	for (size_t i = 0; i < options->paths.count; i++)
 		suite_read(suite, options->paths.items[i]);
-	if (!options->paths.count)
+	if (with_our_tps)
 		suite_read(suite, suite_default_folder());
 	suite_read_library(suite);
 	if (suite->mistakes)
 		exit(EXIT_TROUBLE);
 	pixit_check_names(options, suite);
+}
+
+void prepare(struct options *options, struct suite *suite, int argc, char **argv)
+{
+	options_read(options, argc, argv);
+	read_suite(options, suite, !options->paths.count);
 	if (!suite->tps)
 		fputs("ssf-tester: these files hold no TP\n", stderr);
 	keep_matching(suite, &options->patterns);

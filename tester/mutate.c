@@ -262,12 +262,13 @@ static void list_faults(struct mutation *mutation)
 		die("%s has no faults", argv[0]);
 }
 
+/* They are printed in the order of the list, whichever ends first. */
 static void run_trials(struct mutation *mutation)
 {
-	size_t started = 0, ended = 0, count = mutation->trial_count;
+	size_t started = 0, ended = 0, printed = 0, count = mutation->trial_count;
 	int width = snprintf(NULL, 0, "%zu", count);
 
-	while (ended < count) {
+	while (printed < count) {
 		pid_t pid;
 
 		while (started < count && (int64_t)(started - ended) < mutation->options.jobs)
@@ -275,12 +276,15 @@ static void run_trials(struct mutation *mutation)
 		pid = wait(NULL);
 		if (pid < 0)
 			die("cannot wait for a trial: %s", strerror(errno));
-		for (struct trial *trial = mutation->trials; trial < mutation->trials + started; trial++) {
-			if (trial->pid != pid)
-				continue;
-			trial->pid = 0;
-			printf("%*zu/%zu  %-14s  %s%s%s\n", width, ++ended, count, fate_names[trial->fate],
-			       trial->fault, *trial->remark ? "  " : "", trial->remark);
+		for (struct trial *trial = mutation->trials + printed; trial < mutation->trials + started; trial++) {
+			ended += trial->pid == pid;
+			trial->pid = trial->pid == pid ? 0 : trial->pid;
+		}
+		while (printed < started && !mutation->trials[printed].pid) {
+			const struct trial *trial = &mutation->trials[printed++];
+
+			printf("%*zu/%zu  %-14s  %s%s%s\n", width, printed, count, fate_names[trial->fate], trial->fault,
+			       *trial->remark ? "  " : "", trial->remark);
 		}
 		fflush(stdout);
 	}

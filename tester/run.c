@@ -149,6 +149,14 @@ static void receive_garbage(void *user, const char *what)
 	add_event(user, NULL, NULL, what);
 }
 
+void run_listen(struct run *run)
+{
+	static const struct iut_listener listener = { receive_tcap, receive_primitive, receive_garbage };
+
+	run->iut->listener = &listener;
+	run->iut->user = run;
+}
+
 /* Without Reset, the next TP depends on our clearing up after this one. */
 static void clear_up(struct run *run)
 {
@@ -172,16 +180,13 @@ void name_arrows(const struct run *run, struct arrow *first)
 
 static void run_once(struct run *run)
 {
-	static const struct iut_listener listener = { receive_tcap, receive_primitive, receive_garbage };
 	struct outcome *outcome = run->outcome;
 	struct attempt attempt = { run, false };
 	struct arrow *before = outcome->last_arrow;
 	const char *complaint;
 
-	if (run->iut) {
-		run->iut->listener = &listener;
-		run->iut->user = run;
-	}
+	if (run->iut)
+		run_listen(run);
 	run->needs = NEW(struct needs);
 	complaint = catch_complaint(run_body, &attempt);
 	if (outcome->description)
@@ -237,6 +242,14 @@ static void run_variants(const struct run *blank, struct iut *iut)
 		outcome->verdict = VERDICT_PASS;
 		outcome->reason = NULL;
 	}
+}
+
+struct run *bare_run(const struct options *options)
+{
+	struct run *run = NEW(struct run);
+
+	*run = (struct run){ .suite = NEW(struct suite), .options = options, .frame = NEW(struct frame), .needs = NEW(struct needs) };
+	return run;
 }
 
 void check_tp(const struct suite *suite, const struct options *options, struct outcome *outcome)

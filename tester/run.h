@@ -122,6 +122,10 @@ struct message {
 /* Those below that return bool return false when the TP fails, having called failed(). */
 
 /* run.c */
+/* One in which values can be worked out, though there is no TP and no SSF. */
+struct run *bare_run(const struct options *options);
+/* From now on, what the SSF sends becomes the run's events. */
+void run_listen(struct run *run);
 /* Finds a TP's mistakes and whether it is selected. */
 void check_tp(const struct suite *suite, const struct options *options, struct outcome *outcome);
 /* The same, past all that it lacks, to fill in a description. */
@@ -140,6 +144,8 @@ void name_arrows(const struct run *run, struct arrow *first);
 
 /* statement.c */
 bool run_block(struct run *run, const struct statement *statement);
+/* Of a send or an expectation, all but the subject. */
+struct message evaluate_message(struct run *run, const struct statement *statement);
 
 /* evaluate.c */
 const struct value *evaluate(struct run *run, const struct expression *expression);
@@ -201,6 +207,8 @@ bool collect(struct run *run);
 
 /* clock.c */
 int64_t present_ms(const struct run *run);
+/* It stops early when an event comes that needs a mention. */
+bool pass_time(struct run *run, int64_t end_ms);
 bool wait_until(struct run *run, int64_t end_ms);
 bool await_event(struct run *run, int64_t earliest_ms, int64_t latest_ms);
 

@@ -12,6 +12,8 @@
 
 /* One whole element. Complains of what cannot be encoded, but not of what is merely invalid. */
 struct octets encode_value(struct slot slot, const struct value *value);
+/* The same with the tag that it has as a field. */
+struct octets encode_field(const struct inap_type *parent, const struct inap_field *field, const struct value *value);
 
 struct decoding {
 	enum edition edition;

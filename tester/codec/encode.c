@@ -203,13 +203,27 @@ static void put_element(struct ber_writer *writer, struct slot slot, uint32_t ta
 	}
 }
 
+static struct octets written(const struct ber_writer *writer, const char *name)
+{
+	if (writer->overflow)
+		complain("%s is longer than %d octets", name, MAX_MESSAGE);
+	return arena_octets(ber_written(writer));
+}
+
 struct octets encode_value(struct slot slot, const struct value *value)
 {
 	uint8_t octets[MAX_MESSAGE];
 	struct ber_writer writer = BER_WRITER(octets);
 
 	put_element(&writer, slot, 0, value);
-	if (writer.overflow)
-		complain("%s is longer than %d octets", slot.name, MAX_MESSAGE);
-	return arena_octets(ber_written(&writer));
+	return written(&writer, slot.name);
+}
+
+struct octets encode_field(const struct inap_type *parent, const struct inap_field *field, const struct value *value)
+{
+	uint8_t octets[MAX_MESSAGE];
+	struct ber_writer writer = BER_WRITER(octets);
+
+	put_field(&writer, parent, field, value);
+	return written(&writer, field->name);
 }

@@ -21,7 +21,8 @@
 #define MAX_LOG_SHOWN 32768
 #define EXIT_NOT_RUN 127
 
-pid_t spawn(const char *const *argv, int output, int errors)
+/* In a group of its own, it does not get the Ctrl-C that is meant for us. */
+static pid_t launch(const char *const *argv, int output, int errors, bool in_own_group)
 {
 	pid_t pid;
 
@@ -32,6 +33,8 @@ pid_t spawn(const char *const *argv, int output, int errors)
 	if (pid)
 		return pid;
 	prctl(PR_SET_PDEATHSIG, SIGTERM);
+	if (in_own_group)
+		setpgid(0, 0);
 	if (output >= 0)
 		dup2(output, STDOUT_FILENO);
 	if (errors >= 0)
@@ -39,6 +42,11 @@ pid_t spawn(const char *const *argv, int output, int errors)
 	execvp(argv[0], (char *const *)argv);
 	fprintf(stderr, "cannot run %s: %s\n", argv[0], strerror(errno));
 	_exit(EXIT_NOT_RUN);
+}
+
+pid_t spawn(const char *const *argv, int output, int errors)
+{
+	return launch(argv, output, errors, false);
 }
 
 const char *reap(pid_t pid)
@@ -129,7 +137,7 @@ const char *child_start(struct child *child, const char *const *argv)
 	fcntl(ends[1], F_SETFD, FD_CLOEXEC);
 	child->output = ends[0];
 	child->log = scratch_file();
-	child->pid = spawn(argv, ends[1], child->log);
+	child->pid = launch(argv, ends[1], child->log, true);
 	close(ends[1]);
 	while (read_line(child->output, line, sizeof(line))) {
 		if (!strncmp(line, READY, strlen(READY)) && read_address(line, " inap=", child->inap) &&

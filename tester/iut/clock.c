@@ -26,8 +26,7 @@ static void advance(struct run *run, int64_t most_ms)
 	iut_send_line(run->iut, iut_any_connection(run->iut), format("Advance ms=%lld", (long long)step_ms));
 }
 
-/* It stops early when an event comes that needs a mention. */
-static bool pass_time(struct run *run, int64_t end_ms)
+bool pass_time(struct run *run, int64_t end_ms)
 {
 	while (!first_loud_event(run, NULL) && present_ms(run) < end_ms) {
 		run->commitments++;

@@ -40,15 +40,28 @@ static bool exchange(struct run *run, const struct message *message, bool is_sen
 	return is_send ? party_send(run, message) : party_expect(run, message);
 }
 
-static bool run_message(struct run *run, const struct statement *statement)
+static struct message evaluate_head(struct run *run, const struct statement *statement)
 {
-	const struct value *subject = evaluate(run, statement->subject);
-	struct message message = {
+	return (struct message){
 		.answer = statement->name,
 		.head = evaluate(run, statement->head),
 		.detail = evaluate_if_there(run, statement->detail),
 		.options = evaluate_options(run, statement->options),
 	};
+}
+
+struct message evaluate_message(struct run *run, const struct statement *statement)
+{
+	struct message message = evaluate_head(run, statement);
+
+	message.value = evaluate_if_there(run, statement->value);
+	return message;
+}
+
+static bool run_message(struct run *run, const struct statement *statement)
+{
+	const struct value *subject = evaluate(run, statement->subject);
+	struct message message = evaluate_head(run, statement);
 	bool is_send = statement->kind == STATEMENT_SEND;
 
 	if (subject->kind == VALUE_UNKNOWN || message.head->kind == VALUE_UNKNOWN)

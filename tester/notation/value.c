@@ -187,6 +187,17 @@ bool value_truth(const struct value *value)
 	return value->kind != VALUE_OMIT;
 }
 
+const char *value_quote(const char *text)
+{
+	struct buffer out = { 0 };
+
+	for (; *text; text++) {
+		buffer_add(&out, "\\", strchr("\"$\\", *text) ? 1 : 0);
+		buffer_add(&out, text, 1);
+	}
+	return format("\"%s\"", buffer_text(&out));
+}
+
 const char *hex_text(struct octets octets)
 {
 	size_t size = 2 * octets.length + 1;
@@ -237,7 +248,7 @@ static void print_value(struct buffer *out, const struct value *value)
 	if (value->is_international) {
 		buffer_print(out, "\"+%s\"", value->text);
 	} else if (value->kind == VALUE_WORD) {
-		buffer_print(out, value->is_quoted || !*value->text ? "\"%s\"" : "%s", value->text);
+		buffer_print(out, "%s", value->is_quoted || !*value->text || *value->text == '#' ? value_quote(value->text) : value->text);
 	} else if (value->inside) {
 		print_members(out, value->inside, "");
 	} else if (value->kind == VALUE_HEX) {

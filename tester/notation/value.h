@@ -84,5 +84,7 @@ int64_t whole_part(double number);
 
 /* In the notation. NULL is "omit". */
 const char *value_format(const struct value *value);
+/* As a string that reads back as this text. */
+const char *value_quote(const char *text);
 const char *hex_text(struct octets octets);
 const char *date_text(int64_t seconds);

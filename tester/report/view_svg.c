@@ -90,6 +90,15 @@ static int draw_association(struct buffer *out, const struct view_node *csa, int
 	return bottom;
 }
 
+static const char *on_one_line(const char *text)
+{
+	struct buffer out = { 0 };
+
+	for (; *text; text += strcspn(text, "\n") + 1)
+		buffer_print(&out, "%.*s&#10;", (int)strcspn(text, "\n"), text);
+	return buffer_text(&out);
+}
+
 const char *view_svg(const struct view *view)
 {
 	struct buffer out = { 0 };
@@ -103,5 +112,5 @@ const char *view_svg(const struct view *view)
 	}
 	return format("<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"view\" role=\"img\" width=\"%d\" height=\"%d\" "
 		      "viewBox=\"0 0 %d %d\" font-family=\"sans-serif\" font-size=\"11\" fill=\"#1c2128\"><title>%s</title>%s</svg>",
-		      width, height + 1, width, height + 1, escaped(view_text(view)), buffer_text(&out));
+		      width, height + 1, width, height + 1, on_one_line(escaped(view_text(view))), buffer_text(&out));
 }

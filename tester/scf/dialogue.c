@@ -2,6 +2,7 @@
 /* What sending, expecting and receiving share: the record of a dialogue, and the names of the notation. */
 #include "tester/scf/dialogue.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "base/text.h"
@@ -117,6 +118,13 @@ const struct value *named_number(const char *name, int64_t number)
 	if (name)
 		value->text = name;
 	return value;
+}
+
+const struct value *operation_value(int32_t code)
+{
+	const struct inap_operation *operation = inap_operation(code);
+
+	return named_number(operation ? format("%c%s", toupper(*operation->name), operation->name + 1) : NULL, code);
 }
 
 const struct value *problem_value(enum tcap_problem problem)

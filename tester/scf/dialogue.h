@@ -53,6 +53,7 @@ enum tcap_abort_cause abort_cause(const struct value *value);
 const struct value *problems_named(const struct value *value);
 /* A value that equals both a name, if there is one, and a number. */
 const struct value *named_number(const char *name, int64_t number);
+const struct value *operation_value(int32_t code);
 const struct value *problem_value(enum tcap_problem problem);
 /* The edition that a word names, or -1. */
 int edition_named(const struct value *value);
@@ -64,6 +65,10 @@ int edition_of_context(const struct run *run, const struct value *context);
 const struct value *context_value(struct octets context);
 
 /* dialogue_send.c */
+/* Without its ids. */
+struct tcap_component make_component(const struct message *message);
+/* Complains unless the value is hex. */
+struct octets raw_octets(const struct value *value, const char *what);
 bool dialogue_send(struct run *run, const struct message *message);
 /* Sends what waits, unless a "together" is still open. */
 bool dialogue_flush(struct run *run);

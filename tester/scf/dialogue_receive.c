@@ -5,7 +5,6 @@
  *
  * An event is a record of .kind, .operation, .detail and .value, and of the options that a TP can name.
  */
-#include <ctype.h>
 #include <string.h>
 
 #include "protocol/inap/contract.h"
@@ -39,13 +38,6 @@ static struct value *add_transaction_event(struct reading *reading, const char *
 }
 
 /* Components */
-
-static const struct value *operation_value(int32_t code)
-{
-	const struct inap_operation *operation = inap_operation(code);
-
-	return named_number(operation ? format("%c%s", toupper(*operation->name), operation->name + 1) : NULL, code);
-}
 
 static const struct value *read_parameter(struct reading *reading, const char *name, struct inap_parameter parameter,
 					  struct octets octets)

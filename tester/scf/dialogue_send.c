@@ -47,7 +47,7 @@ static bool option_is_on(const struct message *message, const char *name)
 	return option(message, name) && value_truth(option(message, name));
 }
 
-static struct octets raw_octets(const struct value *value, const char *what)
+struct octets raw_octets(const struct value *value, const char *what)
 {
 	if (value && value_marked(value, "raw"))
 		value = value->members[0].value;
@@ -68,7 +68,7 @@ static struct octets encode_parameter(const char *name, const struct inap_type *
 	return raw_octets(value, format("%s takes no value; an invalid one", name));
 }
 
-static struct tcap_component make_component(const struct message *message)
+struct tcap_component make_component(const struct message *message)
 {
 	int32_t code = operation_code(message->head);
 	const struct inap_operation *operation = inap_operation(code);

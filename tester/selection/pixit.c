@@ -10,7 +10,7 @@
 #include "tester/files.h"
 #include "tester/notation/spelling.h"
 #include "tester/parties/vocabulary.h"
-#include "tester/selection/needs.h"
+#include "tester/run.h"
 
 #define BLANKS " \t\r"
 
@@ -98,10 +98,7 @@ static void add_item(struct reading *reading, const char *name, const struct val
 /* A value in the notation, in which earlier items can be used; or, without a name, the keys of a trigger. */
 static void read_notation(struct reading *reading, const char *name, const char *text)
 {
-	struct run run = { .suite = NEW(struct suite),
-			   .options = reading->options,
-			   .frame = NEW(struct frame),
-			   .needs = NEW(struct needs) };
+	struct run *run = bare_run(reading->options);
 	const struct expression *expression;
 	const struct value *value;
 	struct lexer lexer;
@@ -111,10 +108,10 @@ static void read_notation(struct reading *reading, const char *name, const char 
 	lexer_need(&lexer, TOKEN_END_OF_LINE, "the end of the line");
 	if (name) {
 		refuse_split_number(expression);
-		add_item(reading, name, evaluate(&run, expression));
+		add_item(reading, name, evaluate(run, expression));
 		return;
 	}
-	value = evaluate_options(&run, expression);
+	value = evaluate_options(run, expression);
 	if (fault_of_trigger(value))
 		complain("%s", fault_of_trigger(value));
 	value_add(&reading->options->triggers, NULL, value);
