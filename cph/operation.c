@@ -345,6 +345,7 @@ void op_moves_leg(const struct op *op, struct leg *leg)
 		leg_disarm(leg, leg->arming.request);
 	if (!ruled(runtime, RULE_FOLLOWS, op->operation->code, PROPERTY_NOTIFIED_EVENTS, leg->arming.notification != 0))
 		leg_disarm(leg, leg->arming.notification);
-	if (!llist_empty(&leg->attachments) && !ruled(runtime, RULE_FOLLOWS, op->operation->code, PROPERTY_REPORTS, true))
+	if (!llist_empty(&leg->attachments) &&
+	    !ruled(runtime, RULE_FOLLOWS, op->operation->code, PROPERTY_REPORTS, true))
 		leg_notify(leg, LEG_CANCELLED);
 }

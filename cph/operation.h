@@ -71,5 +71,6 @@ uint8_t op_default_leg(const struct op *op, enum party party);
 /* Refuses if the CSA cannot take this many more. */
 bool op_has_room(struct op *op, const struct csa *csa, size_t segments, size_t legs);
 
-/* What is armed on a leg or attached to it goes along by itself, so this does nothing but let a seeded fault lose it. */
+/* What is armed on a leg or attached to it goes along by itself, so this does nothing but let a seeded fault lose it.
+ */
 void op_moves_leg(const struct op *op, struct leg *leg);

@@ -49,9 +49,7 @@ static void show_leg(const struct printer *printer, const struct leg *leg)
 			    pic_name(leg->bcsm.pic));
 	print_line(printer, "    leg %u: %s '%s', %s, %s%s", leg->id, leg->is_calling ? "calling" : "called",
 		   call_info_number(&leg->attempt.info, leg->is_calling ? CALL_CALLING : CALL_CALLED).digits,
-		   leg->is_controlling ? "controlling" : "passive",
-		   status_name(leg),
-		   rest);
+		   leg->is_controlling ? "controlling" : "passive", status_name(leg), rest);
 	show_armed(printer, "interrupted", leg->arming.request);
 	show_armed(printer, "notifyAndContinue", leg->arming.notification);
 }
@@ -68,8 +66,7 @@ void cph_show_calls(const struct cph *cph, const struct printer *printer)
 		if (csa_dialogue(csa))
 			text_append(dialogue, sizeof(dialogue), ", dialogue %08" PRIx32,
 				    tcap_own_id(&csa_dialogue(csa)->tc));
-		print_line(printer, "call %" PRIu64 ": %s half%s", csa->half.call->number,
-			   half_name(csa), dialogue);
+		print_line(printer, "call %" PRIu64 ": %s half%s", csa->half.call->number, half_name(csa), dialogue);
 		for_each_segment(segment, csa) {
 			print_line(printer, "  segment %u: %s, %s, %u outstanding", segment->id,
 				   view_name(segment_view(segment)), cs_state_name(segment->state),
@@ -92,7 +89,8 @@ static void view_leg(const struct printer *printer, const struct leg *leg)
 	print_line(printer, "Leg id=%u%s role=%s status=%s at=%s%s interrupted=\"%s\" notified=\"%s\"", leg->id, ref,
 		   leg->is_controlling ? "controlling" : "passive", status_name(leg),
 		   is_at_dp ? dp_name(leg->bcsm.dp) : pic_name(leg->bcsm.pic), leg_is_waiting(leg) ? " waiting=1" : "",
-		   event_names(leg->arming.request, ",", interrupted), event_names(leg->arming.notification, ",", notified));
+		   event_names(leg->arming.request, ",", interrupted),
+		   event_names(leg->arming.notification, ",", notified));
 }
 
 void cph_show_view(const struct cph *cph, const struct printer *printer)
@@ -105,11 +103,14 @@ void cph_show_view(const struct cph *cph, const struct printer *printer)
 		char dialogue[32] = "";
 
 		if (csa_dialogue(csa))
-			text_append(dialogue, sizeof(dialogue), " dialogue=%08" PRIx32, tcap_own_id(&csa_dialogue(csa)->tc));
-		print_line(printer, "Association call=%" PRIu64 " half=%s%s", csa->half.call->number, half_name(csa), dialogue);
+			text_append(dialogue, sizeof(dialogue), " dialogue=%08" PRIx32,
+				    tcap_own_id(&csa_dialogue(csa)->tc));
+		print_line(printer, "Association call=%" PRIu64 " half=%s%s", csa->half.call->number, half_name(csa),
+			   dialogue);
 		for_each_segment(segment, csa) {
 			print_line(printer, "Segment id=%u view=%s state=\"%s\" outstanding=%u", segment->id,
-				   view_name(segment_view(segment)), cs_state_name(segment->state), segment->outstanding);
+				   view_name(segment_view(segment)), cs_state_name(segment->state),
+				   segment->outstanding);
 			for_each_leg(leg, segment)
 				view_leg(printer, leg);
 		}

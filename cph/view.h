@@ -33,7 +33,7 @@ enum view_role {
 enum view_permission {
 	PERMITTED_NEVER,
 	PERMITTED_ALWAYS,
-	PERMITTED_AT_DP,	 /* only while the pending leg waits at a detection point, with no call out to its party */
+	PERMITTED_AT_DP, /* only while the pending leg waits at a detection point, with no call out to its party */
 	PERMITTED_AFTER_FAILURE, /* only when, besides, the attempt has failed */
 	PERMISSION_INFERRED = 4, /* added to one of those if no test purpose shows it */
 };

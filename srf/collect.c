@@ -232,7 +232,8 @@ static const struct interaction_kind collecting = {
 
 /* Setting one up */
 
-static uint64_t timeout_ms(const struct runtime *runtime, enum scf_timer timer, const long *seconds, int64_t fallback_ms)
+static uint64_t timeout_ms(const struct runtime *runtime, enum scf_timer timer, const long *seconds,
+			   int64_t fallback_ms)
 {
 	return seconds ? scf_time(runtime, timer, *seconds * INT64_C(1000)) : fallback_ms;
 }
@@ -247,8 +248,10 @@ static void configure(struct collection *collection, const CollectedDigits_t *di
 	collection->start = control_from(digits->startDigit);
 	collection->end = control_from(digits->endOfReplyDigit);
 	collection->cancel = control_from(digits->cancelDigit);
-	collection->first_digit_ms = timeout_ms(runtime, SCF_TIMER_FIRST_DIGIT, digits->firstDigitTimeOut, settings->first_digit_timeout);
-	collection->inter_digit_ms = timeout_ms(runtime, SCF_TIMER_INTER_DIGIT, digits->interDigitTimeOut, settings->inter_digit_timeout);
+	collection->first_digit_ms =
+		timeout_ms(runtime, SCF_TIMER_FIRST_DIGIT, digits->firstDigitTimeOut, settings->first_digit_timeout);
+	collection->inter_digit_ms =
+		timeout_ms(runtime, SCF_TIMER_INTER_DIGIT, digits->interDigitTimeOut, settings->inter_digit_timeout);
 	collection->error_treatment = INAP_VALUE(digits->errorTreatment, ErrorTreatment_reportErrorToScf);
 	collection->interruptible = INAP_VALUE(digits->interruptableAnnInd, true);
 	collection->voice = INAP_VALUE(digits->voiceInformation, false);

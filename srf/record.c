@@ -171,7 +171,8 @@ static void configure(struct recording *recording, const struct op *op)
 	recording->id = what->messageID ? *what->messageID : next_id(op->state);
 	recording->media = INAP_VALUE(arg->media, Media_voiceMail);
 	recording->keep_hours = INAP_VALUE(what->messageDeletionTimeOut, 0);
-	recording->max_ms = INAP_VALUE(what->timeToRecord, 0) ? scf_time(op->cph->runtime, SCF_TIMER_RECORDING, *what->timeToRecord * INT64_C(1000))
+	recording->max_ms = INAP_VALUE(what->timeToRecord, 0) ? scf_time(op->cph->runtime, SCF_TIMER_RECORDING,
+									 *what->timeToRecord * INT64_C(1000))
 							      : op->cph->runtime->settings.longest_recording;
 	recording->end = control_from(controls->endOfRecordingDigit);
 	recording->cancel = control_from(controls->cancelDigit);

@@ -159,9 +159,9 @@ static bool run_get_view(const struct request *request)
 }
 
 static const struct control controls[] = {
-	{ "Reset", "", run_reset }, { "SetTrigger", NULL, run_set_trigger },   { "Set", NULL, run_set },
-	{ "Get", "name", run_get }, { "GetCounter", "name", run_get_counter }, { "Advance", "ms", run_advance },
-	{ "Age", "ms", run_age },   { "SetClock", "time", run_set_clock },     { "Sync", "", run_sync },
+	{ "Reset", "", run_reset },	 { "SetTrigger", NULL, run_set_trigger },   { "Set", NULL, run_set },
+	{ "Get", "name", run_get },	 { "GetCounter", "name", run_get_counter }, { "Advance", "ms", run_advance },
+	{ "Age", "ms", run_age },	 { "SetClock", "time", run_set_clock },	    { "Sync", "", run_sync },
 	{ "GetView", "", run_get_view },
 };
 

@@ -169,7 +169,8 @@ void loop_expect_calls(struct ssfd *ssfd)
 	struct loop *loop = ssfd->loop;
 	ev_tstamp now = ev_now(EV_DEFAULT);
 
-	if (now - loop->last_input >= PAUSE_SECONDS && !loop->db_failing && ssf_db_poll_triggers(ssfd->db, NULL) == SSF_DB_BEHIND)
+	if (now - loop->last_input >= PAUSE_SECONDS && !loop->db_failing &&
+	    ssf_db_poll_triggers(ssfd->db, NULL) == SSF_DB_BEHIND)
 		ev_idle_start(EV_DEFAULT, &loop->catching_up);
 	loop->last_input = now;
 }

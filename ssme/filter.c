@@ -303,13 +303,17 @@ static void schedule(struct filter *filter, const struct request *request)
 	struct runtime *runtime = filter->ssme->runtime;
 	bool by_interval = which->present == FilteringCharacteristics_PR_interval;
 
-	filter->interval_ms = by_interval ? scf_time(runtime, SCF_TIMER_FILTER_INTERVAL, duration_ms(filter->ssme, which->choice.interval)) : FOR_EVER;
+	filter->interval_ms = by_interval ? scf_time(runtime, SCF_TIMER_FILTER_INTERVAL,
+						     duration_ms(filter->ssme, which->choice.interval))
+					  : FOR_EVER;
 	filter->nth = by_interval ? 0 : (int32_t)which->choice.numberOfCalls;
 	filter->interval_began = runtime_now(runtime) + request->start_ms;
 	if (request->start_ms)
-		timer_start(&runtime->timers, &filter->start, scf_time(runtime, SCF_TIMER_FILTER_START, request->start_ms), start_time_reached);
+		timer_start(&runtime->timers, &filter->start,
+			    scf_time(runtime, SCF_TIMER_FILTER_START, request->start_ms), start_time_reached);
 	if (request->stop_ms != FOR_EVER)
-		timer_start(&runtime->timers, &filter->stop, scf_time(runtime, SCF_TIMER_FILTER_STOP, request->stop_ms), stop_time_reached);
+		timer_start(&runtime->timers, &filter->stop, scf_time(runtime, SCF_TIMER_FILTER_STOP, request->stop_ms),
+			    stop_time_reached);
 }
 
 /* NULL if memory is short. */

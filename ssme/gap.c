@@ -118,7 +118,8 @@ static struct gap *create(struct ssme *ssme, struct criteria_table *table, const
 		return NULL;
 	}
 	if (ms != FOR_EVER)
-		timer_start(&ssme->runtime->timers, &gap->duration, scf_time(ssme->runtime, SCF_TIMER_GAP_DURATION, ms), duration_expired);
+		timer_start(&ssme->runtime->timers, &gap->duration, scf_time(ssme->runtime, SCF_TIMER_GAP_DURATION, ms),
+			    duration_expired);
 	return gap;
 }
 
@@ -137,7 +138,8 @@ bool serve_call_gap(struct op *op)
 	bool is_compound = arg->gapCriteria.present == GapCriteria_PR_compoundGapCriteria;
 	const ScfID_t *scf_id = is_compound ? compound->scfID : NULL;
 	bool is_manual = arg->controlType && *arg->controlType == ControlType_manuallyInitiated;
-	struct criterion criterion = { .prevails = ruled(op->cph->runtime, RULE_GAP, GAP_ORDER_OF_CONTROLS, 0, is_manual) };
+	struct criterion criterion = { .prevails =
+					       ruled(op->cph->runtime, RULE_GAP, GAP_ORDER_OF_CONTROLS, 0, is_manual) };
 	struct ssme *ssme = op->state;
 	const struct settings *settings = &ssme->runtime->settings;
 	struct criteria_table *table;

@@ -273,7 +273,8 @@ static bool start_monitor(struct op *op, const struct request *request, int64_t 
 	if (!ms)
 		finish(monitor, ReportCondition_timerExpired);
 	else if (ms != FOR_EVER)
-		timer_start(&ssme->runtime->timers, &monitor->timer, scf_time(ssme->runtime, SCF_TIMER_MONITOR, ms), timer_expired);
+		timer_start(&ssme->runtime->timers, &monitor->timer, scf_time(ssme->runtime, SCF_TIMER_MONITOR, ms),
+			    timer_expired);
 	return true;
 }
 

@@ -201,15 +201,16 @@ bool expect_event(struct run *run, const struct expectation *expectation)
 	}
 	if (!miss.event)
 		return failed_to_arrive(run, expectation);
-	return failed(run, "expected %s\n  received %s%s", message_text(expectation->message, false), event_text(miss.event),
-		      difference(&miss.matching));
+	return failed(run, "expected %s\n  received %s%s", message_text(expectation->message, false),
+		      event_text(miss.event), difference(&miss.matching));
 }
 
 void return_to(struct run *run, const struct progress *progress)
 {
 	for (const struct binding *each = run->progress.bindings; each != progress->bindings; each = each->next)
 		each->channel->name = NULL;
-	for (struct event *event = run->progress.last_taken; event != progress->last_taken; event = event->taken_before) {
+	for (struct event *event = run->progress.last_taken; event != progress->last_taken;
+	     event = event->taken_before) {
 		event->is_gone = false;
 		event->channel->waiting = event;
 	}

@@ -23,7 +23,8 @@ static const struct command {
 	{ "mutate", command_mutate, "score the TPs, or a command that follows --, by the seeded faults that they catch",
 	  false },
 	{ "shell", command_shell, "play the SCF and the parties by hand, and save that as a TP", false },
-	{ "decode", command_decode, "turn hex or a capture into the notation and a ladder; --hex adds the octets", false },
+	{ "decode", command_decode, "turn hex or a capture into the notation and a ladder; --hex adds the octets",
+	  false },
 	{ "encode", command_encode, "turn an operation in the notation into hex", false },
 };
 

@@ -283,8 +283,8 @@ static void run_trials(struct mutation *mutation)
 		while (printed < started && !mutation->trials[printed].pid) {
 			const struct trial *trial = &mutation->trials[printed++];
 
-			printf("%*zu/%zu  %-14s  %s%s%s\n", width, printed, count, fate_names[trial->fate], trial->fault,
-			       *trial->remark ? "  " : "", trial->remark);
+			printf("%*zu/%zu  %-14s  %s%s%s\n", width, printed, count, fate_names[trial->fate],
+			       trial->fault, *trial->remark ? "  " : "", trial->remark);
 		}
 		fflush(stdout);
 	}
@@ -299,7 +299,8 @@ static const char *percentage(size_t part, size_t all)
 }
 
 /* Each run has an ssfd of its own, so that both give out the same ids. */
-static const struct outcome *chart(const struct mutation *mutation, struct options *options, const struct definition *tp)
+static const struct outcome *chart(const struct mutation *mutation, struct options *options,
+				   const struct definition *tp)
 {
 	struct outcome *outcome = NEW(struct outcome);
 	struct iut *iut = NEW(struct iut);
@@ -319,8 +320,9 @@ static void write_page(const struct mutation *mutation, FILE *page, size_t count
 		size_t mark = arena_mark();
 
 		if (trial->fate == FATE_SURVIVED && trial->witness)
-			survivors_add(page, trial->fault, trial->help, chart(mutation, watching(mutation), trial->witness),
-				      chart(mutation, with_arguments(mutation, "--fault", trial->fault), trial->witness));
+			survivors_add(
+				page, trial->fault, trial->help, chart(mutation, watching(mutation), trial->witness),
+				chart(mutation, with_arguments(mutation, "--fault", trial->fault), trial->witness));
 		else if (trial->fate == FATE_SURVIVED)
 			survivors_add(page, trial->fault, trial->help, NULL, NULL);
 		arena_release(mark);

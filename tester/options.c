@@ -184,7 +184,8 @@ static const struct option_row rows[] = {
 	{ "tolerance", "MS", read_number, FIELD(tolerance_ms), "by how much a timer may be off (400)" },
 	{ .help = "For mutate" },
 	{ "faults", "PATTERN", read_word, FIELD(faults), "try only these faults; may be repeated" },
-	{ "jobs", "N", read_number, FIELD(jobs), "how many faults to try at once (one for each core; for a command, 1)" },
+	{ "jobs", "N", read_number, FIELD(jobs),
+	  "how many faults to try at once (one for each core; for a command, 1)" },
 };
 
 void options_print_help(void)

@@ -49,7 +49,7 @@ struct options {
 	struct settings settings, defaults;
 	const struct map *items; /* of the PICS/PIXIT file, by their names in lower case */
 	struct pixit_item *first_item, *last_item;
-	struct value triggers;	      /* a list of the triggers that it has been given by other means */
+	struct value triggers; /* a list of the triggers that it has been given by other means */
 
 	/* Output */
 	bool ladders, ladder_views;
@@ -58,7 +58,7 @@ struct options {
 	const char *pcap, *pcap_folder, *junit, *html;
 
 	struct words faults; /* patterns, for mutate */
-	int64_t jobs; /* -1 if it is not given */
+	int64_t jobs;	     /* -1 if it is not given */
 };
 
 /* Reads the arguments that follow the command's name. Mistakes end the program. */

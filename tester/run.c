@@ -248,7 +248,9 @@ struct run *bare_run(const struct options *options)
 {
 	struct run *run = NEW(struct run);
 
-	*run = (struct run){ .suite = NEW(struct suite), .options = options, .frame = NEW(struct frame), .needs = NEW(struct needs) };
+	*run = (struct run){
+		.suite = NEW(struct suite), .options = options, .frame = NEW(struct frame), .needs = NEW(struct needs)
+	};
 	return run;
 }
 

@@ -25,7 +25,7 @@ enum channel_kind {
 struct channel {
 	enum channel_kind kind;
 	bool has_ended;
-	const char *name; /* the last that it was bound to, for people */
+	const char *name;		    /* the last that it was bound to, for people */
 	struct event *waiting, *last_event; /* the first that is not taken */
 	struct channel *next;
 };
@@ -35,9 +35,9 @@ struct event {
 	const struct value *record;
 	const char *text;
 	int64_t time_ms;
-	bool is_quiet;	       /* it needs no mention */
-	bool is_end;	       /* a basic End */
-	bool is_gone; /* an expectation has taken it */
+	bool is_quiet; /* it needs no mention */
+	bool is_end;   /* a basic End */
+	bool is_gone;  /* an expectation has taken it */
 	struct event *next, *next_on_channel, *taken_before;
 };
 
@@ -95,20 +95,20 @@ struct run {
 
 	struct channel *channels, *last_channel;
 	struct event *events, *last_event; /* since the last commitment */
-	const struct event *stray; /* the first that belongs to no channel */
-	const struct map *by_id; /* legs by connection and ref, and dialogues by either transaction id */
-	bool has_far_legs; /* on other connections than the first */
+	const struct event *stray;	   /* the first that belongs to no channel */
+	const struct map *by_id;	   /* legs by connection and ref, and dialogues by either transaction id */
+	bool has_far_legs;		   /* on other connections than the first */
 	struct channel *connections[MAX_CONNECTIONS];
 	struct outgoing *outgoing; /* messages that "together" holds back */
 	unsigned int together;
 	int64_t next_ref;
-	const struct view *view; /* the last */
+	const struct view *view;	       /* the last */
 	struct disturbance_state *disturbance; /* or NULL */
 
 	const struct map *settings; /* that the TP has changed, by their names in lower case */
-	int64_t now_ms;			 /* the TP's time, from 0 */
-	int64_t started_ms;		 /* on the monotonic clock */
-	int64_t date_ms;		 /* the SSF's date at time 0 */
+	int64_t now_ms;		    /* the TP's time, from 0 */
+	int64_t started_ms;	    /* on the monotonic clock */
+	int64_t date_ms;	    /* the SSF's date at time 0 */
 };
 
 /* A send or expectation, with its parts worked out. All but the head may be NULL. */
@@ -129,7 +129,8 @@ void run_listen(struct run *run);
 /* Finds a TP's mistakes and whether it is selected. */
 void check_tp(const struct suite *suite, const struct options *options, struct outcome *outcome);
 /* The same, past all that it lacks, to fill in a description. */
-const struct outcome *describe_tp(const struct suite *suite, const struct options *options, const struct definition *tp);
+const struct outcome *describe_tp(const struct suite *suite, const struct options *options,
+				  const struct definition *tp);
 /* Checks it, and then runs it. */
 void run_tp(const struct suite *suite, struct iut *iut, struct outcome *outcome);
 PRINTF_LIKE(2, 3) bool failed(struct run *run, const char *template, ...);

@@ -126,7 +126,9 @@ static void arm(struct leg *leg, const BCSMEvent_t *event, struct octets correla
 	arming->notification = (arming->notification & ~point) | (armed ? point & ~arming->request : 0);
 
 	if (is(event, DP_O_NO_ANSWER))
-		leg_time_no_answer(leg, armed && criteria ? scf_time(leg_runtime(leg), SCF_TIMER_NO_ANSWER, criteria->choice.applicationTimer * 1000) : -1);
+		leg_time_no_answer(leg, armed && criteria ? scf_time(leg_runtime(leg), SCF_TIMER_NO_ANSWER,
+								     criteria->choice.applicationTimer * 1000)
+							  : -1);
 	if (is(event, DP_COLLECTED_INFO) && (criteria || dialling->state != DIALLING_OPEN))
 		dialling->wanted = armed ? digits_wanted(leg, criteria) : 0;
 	if (is(event, DP_O_MID_CALL) && arming->details) {

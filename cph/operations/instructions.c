@@ -102,7 +102,8 @@ static bool release_all(struct op *op, const AllCallSegments_t *all)
 	csa->release_cause = release_cause(all->releaseCause);
 	dialogue_guard(op->dialogue, false);
 	if (INAP_VALUE(all->timeToRelease, 0))
-		timer_start(&op->cph->runtime->timers, &csa->release_timer, scf_time(op->cph->runtime, SCF_TIMER_RELEASE, *all->timeToRelease * INT64_C(1000)),
+		timer_start(&op->cph->runtime->timers, &csa->release_timer,
+			    scf_time(op->cph->runtime, SCF_TIMER_RELEASE, *all->timeToRelease * INT64_C(1000)),
 			    release_timer_expired);
 	else
 		csa_release(csa, csa->release_cause);
@@ -177,7 +178,8 @@ bool serve_reset_timer(struct op *op)
 			continue;
 		if (segment->resets == RESETS_ONE_LEFT)
 			segment->resets = RESETS_NONE_LEFT;
-		segment_reset_tssf(segment, scf_time(op->cph->runtime, SCF_TIMER_RESET, arg->timervalue * INT64_C(1000)));
+		segment_reset_tssf(segment,
+				   scf_time(op->cph->runtime, SCF_TIMER_RESET, arg->timervalue * INT64_C(1000)));
 	}
 	return true;
 }

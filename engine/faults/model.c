@@ -209,7 +209,8 @@ static void list_following(const struct listing *listing)
 
 		for (enum leg_property property = 0; property < ARRAY_SIZE(names); property++)
 			list(listing, (struct bend){ RULE_FOLLOWS, moves[i], property, BEND_TO, false },
-			     "loses.%s.%s a leg that %s moves loses its %s", name, names[property], name, lost[property]);
+			     "loses.%s.%s a leg that %s moves loses its %s", name, names[property], name,
+			     lost[property]);
 	}
 }
 

@@ -160,7 +160,8 @@ static enum inap_fault put_field(struct job job, const struct inap_type *owner, 
 
 static bool is_in_edition(struct job job, const struct inap_field *field)
 {
-	return field->since <= job.rules->edition && !(field->is_withdrawn && job.rules->trim && job.rules->edition == EDITION_CS3);
+	return field->since <= job.rules->edition &&
+	       !(field->is_withdrawn && job.rules->trim && job.rules->edition == EDITION_CS3);
 }
 
 /* The index of the field that a tag means in this edition, looking from `first` on and round; or the count. */

@@ -61,7 +61,8 @@ static bool make_fit(struct dialogue *dialogue, const struct inap_type *type, st
 
 /*
  * Nearly every call sends these two, and looking them over would cost it a twentieth of its time. CS3 has all their
- * fields but one among the service interaction indicators, and their values come from the switch or the SCF, and were checked on the way in.
+ * fields but one among the service interaction indicators, and their values come from the switch or the SCF, and were
+ * checked on the way in.
  */
 static bool fits_as_it_is(const struct dialogue *dialogue, enum opcode operation, const void *argument)
 {

@@ -70,7 +70,8 @@ static bool note_settings(struct run *run, const struct value *keys)
 		if (!run->iut)
 			check_setting(key->name, text);
 		if (!require(run,
-			     is_managed(run) || (!is_link_setting(key->name) && same_setting(text, setting_in_force(run, key->name))),
+			     is_managed(run) || (!is_link_setting(key->name) &&
+						 same_setting(text, setting_in_force(run, key->name))),
 			     format("the setting %s=%s", key->name, text)))
 			return false;
 		variable_set(&run->settings, lower_case(key->name), value_word(text));
@@ -256,7 +257,8 @@ bool check_selection(struct run *run, const struct value *condition)
 	const char *item = value_text(wanted ? condition : condition->members[0].value, "a PICS item");
 	const struct pixit_item *answer = map_get(run->options->items, lower_case(item));
 
-	return require(run, !answer || pixit_truth(item, answer->value) == wanted, format("%s%s", wanted ? "" : "not ", item));
+	return require(run, !answer || pixit_truth(item, answer->value) == wanted,
+		       format("%s%s", wanted ? "" : "not ", item));
 }
 
 bool check_counts(struct run *run, const struct value *pattern)

@@ -38,7 +38,7 @@ static const struct value *evaluate_rest(struct run *run, const struct expressio
 }
 
 static const struct map *evaluate_arguments(struct run *run, const struct definition *definition,
-						 const struct expression *arguments)
+					    const struct expression *arguments)
 {
 	const struct expression *unnamed = next_unnamed(arguments);
 	const struct map *locals = NULL;

@@ -334,7 +334,10 @@ static bool run_time(struct run *run, const struct statement *statement)
 	if (run->together)
 		complain("time cannot pass inside 'together'");
 	if (!run->iut) {
-		describe_step(run, "%s %s s%s", statement->kind == STATEMENT_WAIT ? "wait" : statement->kind == STATEMENT_AFTER ? "after" : "within",
+		describe_step(run, "%s %s s%s",
+			      statement->kind == STATEMENT_WAIT	   ? "wait"
+			      : statement->kind == STATEMENT_AFTER ? "after"
+								   : "within",
 			      value_format(time), since ? " since an earlier moment" : "");
 		needs_note_time(run, last - start);
 		return true;
@@ -472,7 +475,7 @@ static const struct {
 } actions[] = {
 	[STATEMENT_SEND] = { run_message, false },	[STATEMENT_EXPECT] = { run_message, true },
 	[STATEMENT_CONTROL] = { run_control, false },	[STATEMENT_USE] = { run_use, false },
-	[STATEMENT_PREAMBLE] = { run_amble, false }, [STATEMENT_POSTAMBLE] = { run_amble, false },
+	[STATEMENT_PREAMBLE] = { run_amble, false },	[STATEMENT_POSTAMBLE] = { run_amble, false },
 	[STATEMENT_LET] = { run_let, false },		[STATEMENT_VARIANT] = { run_variant, false },
 	[STATEMENT_SELECT] = { run_select, false },	[STATEMENT_EDITION] = { run_edition, false },
 	[STATEMENT_COUNTS] = { run_counts, false },	[STATEMENT_COUNTER] = { run_counter, false },
@@ -483,7 +486,7 @@ static const struct {
 	[STATEMENT_FOR] = { run_for, false },		[STATEMENT_EITHER] = { run_either, true },
 	[STATEMENT_OPTIONAL] = { run_optional, false }, [STATEMENT_UNORDERED] = { run_unordered, true },
 	[STATEMENT_SEQUENCE] = { run_sequence, false }, [STATEMENT_TOGETHER] = { run_together, false },
-	[STATEMENT_NEEDS] = { run_needs, false }, [STATEMENT_ASSUME] = { run_assume, false },
+	[STATEMENT_NEEDS] = { run_needs, false },	[STATEMENT_ASSUME] = { run_assume, false },
 };
 
 static bool run_statement(struct run *run, const struct statement *statement)

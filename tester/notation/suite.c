@@ -93,8 +93,9 @@ const struct definition *suite_borrow_step(const struct suite *suite, const char
 	     node = hash_find_next(node)) {
 		const struct definition *step = container_of(node, struct definition, node);
 
-		if (step->kind != DEFINITION_STEP || strcmp(step->name, own) != 0 || step->visibility != VISIBLE_IN_FOLDER ||
-		    !step->source->is_library || (slash && strcmp(name, format("%s/%s", folder_name(step->source), own)) != 0))
+		if (step->kind != DEFINITION_STEP || strcmp(step->name, own) != 0 ||
+		    step->visibility != VISIBLE_IN_FOLDER || !step->source->is_library ||
+		    (slash && strcmp(name, format("%s/%s", folder_name(step->source), own)) != 0))
 			continue;
 		if (found)
 			complain("%s may be %s/%s or %s/%s; say which", own, folder_name(found->source), own,

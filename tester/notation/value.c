@@ -248,7 +248,9 @@ static void print_value(struct buffer *out, const struct value *value)
 	if (value->is_international) {
 		buffer_print(out, "\"+%s\"", value->text);
 	} else if (value->kind == VALUE_WORD) {
-		buffer_print(out, "%s", value->is_quoted || !*value->text || *value->text == '#' ? value_quote(value->text) : value->text);
+		buffer_print(out, "%s",
+			     value->is_quoted || !*value->text || *value->text == '#' ? value_quote(value->text)
+										      : value->text);
 	} else if (value->inside) {
 		print_members(out, value->inside, "");
 	} else if (value->kind == VALUE_HEX) {

@@ -189,7 +189,8 @@ static bool send_on_connection(struct run *run, const struct message *message, c
 	else
 		line = line_text(name, party_keys(message));
 	if (!run->iut) {
-		note_doubt(run, text_to_choice(name, "line|Close") < 0 ? fault_of_sent(name, party_keys(message)) : NULL);
+		note_doubt(run,
+			   text_to_choice(name, "line|Close") < 0 ? fault_of_sent(name, party_keys(message)) : NULL);
 		return true;
 	}
 	if (!commit(run))
@@ -251,8 +252,7 @@ bool party_send(struct run *run, const struct message *message)
 			      message->subject, name);
 	leg->channel.has_ended |= !strcasecmp(name, "ReleaseInd");
 	add_arrow(run, &leg->channel, false, name, detail);
-	iut_send_line(run->iut, leg->connection,
-		      line_text(name, with_ref(leg->ref, sent)));
+	iut_send_line(run->iut, leg->connection, line_text(name, with_ref(leg->ref, sent)));
 	return collect(run);
 }
 

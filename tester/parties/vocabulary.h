@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The primitives, keys and events of ssf-sigcon(7), by which a dry run finds slips. A primitive or key whose name starts
- * with x- is another vendor's, and passes.
+ * The primitives, keys and events of ssf-sigcon(7), by which a dry run finds slips. A primitive or key whose name
+ * starts with x- is another vendor's, and passes.
  */
 #pragma once
 

@@ -70,7 +70,10 @@ static const char *errata_text(const struct outcome *outcome)
 		const char *slash = each->through ? strrchr(each->through, '/') : NULL;
 
 		buffer_print(&out, "%s%s%s\n  text: %s\n  here: %s\n", erratum->kind, each->through ? ", through " : "",
-			     slash ? slash + 1 : each->through ? each->through : "", erratum->text, erratum->here);
+			     slash	     ? slash + 1
+			     : each->through ? each->through
+					     : "",
+			     erratum->text, erratum->here);
 		if (*erratum->why)
 			buffer_print(&out, "  why:  %s\n", erratum->why);
 	}

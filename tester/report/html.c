@@ -30,7 +30,8 @@ static void write_arrow(FILE *out, const struct lanes *lanes, const struct arrow
 		fprintf(out, "<li class=remark><p>%s %s</p>\n", escaped(arrow->label), escaped(arrow->detail));
 		return;
 	}
-	fprintf(out, "<li%s><i class=\"%s%s\" style=\"--from:%zu;--span:%zu\" title=\"%s %s\"></i><p><b>%s</b> %s</p>\n",
+	fprintf(out,
+		"<li%s><i class=\"%s%s\" style=\"--from:%zu;--span:%zu\" title=\"%s %s\"></i><p><b>%s</b> %s</p>\n",
 		differs ? " class=differs" : "", arrow->from_ssf == arrow->is_dialogue ? "right" : "left",
 		arrow->from_ssf ? " ssf" : "", left, lane + lanes->ssf - 2 * left, arrow->from_ssf ? "to" : "from",
 		escaped(arrow->lane), escaped(arrow->label), escaped(arrow->detail));
@@ -39,8 +40,8 @@ static void write_arrow(FILE *out, const struct lanes *lanes, const struct arrow
 /* What an arrow says, when, and for the how-manieth time. */
 static const char *identity(const struct map **seen, const struct arrow *arrow)
 {
-	const char *text = format("%lld %s %s %s", (long long)arrow->time_ms, arrow->lane ? arrow->lane : "", arrow->label,
-				  arrow->detail);
+	const char *text = format("%lld %s %s %s", (long long)arrow->time_ms, arrow->lane ? arrow->lane : "",
+				  arrow->label, arrow->detail);
 
 	while (map_get(*seen, text))
 		text = format("%s+", text);

@@ -88,14 +88,14 @@ static void finish(struct document *document, const struct options *options, con
 	fprintf(out,
 		"<header><h1>%u of %u%s test purposes passed</h1>\n<p>%s. Finished %s UTC after %.1f s. ssf-tester %s.</p>\n"
 		"<div class=filters><input type=search aria-label=Search placeholder=\"Search identifiers, titles and messages\">\n",
-		tally->verdicts[VERDICT_PASS], selected,
-		selected < tally->count ? " selected" : "", escaped(subject(options)), date_text(time(NULL)),
-		tally->duration_ms / 1000.0, PACKAGE_VERSION);
+		tally->verdicts[VERDICT_PASS], selected, selected < tally->count ? " selected" : "",
+		escaped(subject(options)), date_text(time(NULL)), tally->duration_ms / 1000.0, PACKAGE_VERSION);
 	for (size_t i = 0; i < ARRAY_SIZE(columns); i++)
 		fprintf(out, "<button aria-pressed=false class=%s data-verdict=%s><b>%u</b> %s</button>\n",
 			classes[columns[i]], classes[columns[i]], tally->verdicts[columns[i]],
 			verdict_names[columns[i]]);
-	fputs("<label><input type=checkbox id=views checked> Connection views</label>\n<output></output></div></header>\n<main>\n", out);
+	fputs("<label><input type=checkbox id=views checked> Connection views</label>\n<output></output></div></header>\n<main>\n",
+	      out);
 	for (size_t i = 0; i < VERDICT_COUNT; i++)
 		spool_drain(&document->spools[i], out);
 	fputs("</main>\n<nav><table><thead><tr><th>Group<th>Pass<th>Fail<th><abbr title=Inconclusive>Inc.</abbr>"

@@ -30,7 +30,8 @@ static void add(struct document *document, const char *group, const struct outco
 	else
 		fprintf(out, "      <%s type=\"%s\" message=\"%s\">%s</%s>\n", element, verdict_names[outcome->verdict],
 			escaped(arena_text(outcome->reason, strcspn(outcome->reason, "\n"))),
-			escaped(format("%s\n%s\n\n%s", outcome->tp->title, outcome->reason, ladder_text(outcome, false))),
+			escaped(format("%s\n%s\n\n%s", outcome->tp->title, outcome->reason,
+				       ladder_text(outcome, false))),
 			element);
 	if (outcome->log)
 		fprintf(out, "      <system-err>%s</system-err>\n", escaped(outcome->log));

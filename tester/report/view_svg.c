@@ -35,13 +35,16 @@ static void draw_leg(struct buffer *out, const struct view_node *leg, int x, int
 	const char *anchor = direction < 0 ? " text-anchor=\"end\"" : "";
 	int y = top + LINE, text_x = x + direction * (BEND + 4);
 
-	buffer_print(out, "<path class=\"leg %s\" d=\"M%d %dL%d %dH%d\" fill=\"none\" stroke=\"#0a5cc2\" stroke-width=\"2\"%s/>",
-		     escaped(status), x, point_y, x + direction * BEND, y, x + direction * (SIDE - GAP),
-		     !strcmp(status, "joined")	  ? ""
-		     : !strcmp(status, "pending") ? " stroke-dasharray=\"7 4\""
-						  : " stroke-dasharray=\"2 4\"");
+	buffer_print(
+		out,
+		"<path class=\"leg %s\" d=\"M%d %dL%d %dH%d\" fill=\"none\" stroke=\"#0a5cc2\" stroke-width=\"2\"%s/>",
+		escaped(status), x, point_y, x + direction * BEND, y, x + direction * (SIDE - GAP),
+		!strcmp(status, "joined")    ? ""
+		: !strcmp(status, "pending") ? " stroke-dasharray=\"7 4\""
+					     : " stroke-dasharray=\"2 4\"");
 	put_text(out, text_x, y - 4, format("%s font-weight=\"bold\"", anchor),
-		 format("%c%s %s%s%s", direction < 0 ? 'c' : 'p', view_key(leg, "id"), leg->name, *leg->name ? ", " : "", status));
+		 format("%c%s %s%s%s", direction < 0 ? 'c' : 'p', view_key(leg, "id"), leg->name,
+			*leg->name ? ", " : "", status));
 	for (; *text; text += strcspn(text, "\n") + 1) {
 		y += LINE;
 		put_text(out, text_x, y, anchor, arena_text(text, strcspn(text, "\n")));
@@ -64,8 +67,10 @@ static int draw_segment(struct buffer *out, const struct view_node *segment, int
 	bottom = ends[0] > ends[1] ? ends[0] : ends[1];
 	if (bottom < point_y + LINE)
 		bottom = point_y + LINE;
-	buffer_print(out, "<rect class=\"segment\" x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" rx=\"12\" fill=\"#f4f6f8\" stroke=\"#5c6670\"/>",
-		     left, top, SEGMENT_WIDTH, bottom - top);
+	buffer_print(
+		out,
+		"<rect class=\"segment\" x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" rx=\"12\" fill=\"#f4f6f8\" stroke=\"#5c6670\"/>",
+		left, top, SEGMENT_WIDTH, bottom - top);
 	put_text(out, left + GAP, top + LINE + 2, " font-weight=\"bold\"",
 		 format("Segment %s: %s", view_key(segment, "id"), view_key(segment, "view")));
 	put_text(out, left + GAP, top + 2 * LINE + 2, "",
@@ -82,10 +87,13 @@ static int draw_association(struct buffer *out, const struct view_node *csa, int
 
 	for (const struct view_node *segment = csa->first; segment; segment = segment->next)
 		bottom = draw_segment(&segments, segment, left + GAP, bottom) + GAP;
-	buffer_print(out, "<rect class=\"association\" x=\"%d\" y=\"1\" width=\"%d\" height=\"%d\" fill=\"#fff\" stroke=\"#1c2128\"/>", left,
-		     SEGMENT_WIDTH + 2 * GAP, bottom - 1);
-	put_text(out, left + GAP, 1 + LINE, " font-weight=\"bold\"",
-		 format("CSA, %s%s%s", view_key(csa, "half"), *csa->name ? ", on " : ", without a dialogue", csa->name));
+	buffer_print(
+		out,
+		"<rect class=\"association\" x=\"%d\" y=\"1\" width=\"%d\" height=\"%d\" fill=\"#fff\" stroke=\"#1c2128\"/>",
+		left, SEGMENT_WIDTH + 2 * GAP, bottom - 1);
+	put_text(
+		out, left + GAP, 1 + LINE, " font-weight=\"bold\"",
+		format("CSA, %s%s%s", view_key(csa, "half"), *csa->name ? ", on " : ", without a dialogue", csa->name));
 	buffer_print(out, "%s", buffer_text(&segments));
 	return bottom;
 }
@@ -110,7 +118,8 @@ const char *view_svg(const struct view *view)
 		width += SEGMENT_WIDTH + 3 * GAP;
 		height = bottom > height ? bottom : height;
 	}
-	return format("<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"view\" role=\"img\" width=\"%d\" height=\"%d\" "
-		      "viewBox=\"0 0 %d %d\" font-family=\"sans-serif\" font-size=\"11\" fill=\"#1c2128\"><title>%s</title>%s</svg>",
-		      width, height + 1, width, height + 1, on_one_line(escaped(view_text(view))), buffer_text(&out));
+	return format(
+		"<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"view\" role=\"img\" width=\"%d\" height=\"%d\" "
+		"viewBox=\"0 0 %d %d\" font-family=\"sans-serif\" font-size=\"11\" fill=\"#1c2128\"><title>%s</title>%s</svg>",
+		width, height + 1, width, height + 1, on_one_line(escaped(view_text(view))), buffer_text(&out));
 }

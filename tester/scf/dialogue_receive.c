@@ -273,7 +273,8 @@ static void read_message(struct reading *reading)
 
 static struct dialogue *dialogue_of(struct run *run, const struct tcap_message *message)
 {
-	return message->type == TCAP_BEGIN ? dialogue_new(run) : map_get(run->by_id, hex_text(OCTETS_OF(message->dtid)));
+	return message->type == TCAP_BEGIN ? dialogue_new(run)
+					   : map_get(run->by_id, hex_text(OCTETS_OF(message->dtid)));
 }
 
 void dialogue_receive(void *user, struct octets octets)

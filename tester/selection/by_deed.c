@@ -104,9 +104,11 @@ static void apply_number_rule(struct run *run, const struct deed *deed, const st
 		number = value_get(number, "digits");
 	/* That an SSF serves a number in the plain way goes without saying in a description. */
 	if (!number || number->kind != VALUE_WORD || !needs_concern(run, rule->setting) ||
-	    prefixes_match(setting_in_force(run, rule->setting), number->text + (*number->text == '+')) == rule->must_match)
+	    prefixes_match(setting_in_force(run, rule->setting), number->text + (*number->text == '+')) ==
+		    rule->must_match)
 		return;
-	needs_add(run, false, format("%s that %s %s", rule->setting, rule->must_match ? "covers" : "leaves out", number->text),
+	needs_add(run, false,
+		  format("%s that %s %s", rule->setting, rule->must_match ? "covers" : "leaves out", number->text),
 		  format("%s with that number", doing(deed)), NULL);
 }
 
@@ -143,15 +145,16 @@ static void need_no_tariff(struct run *run, const char *number)
 		if (map_get(run->settings, lower_case(setting)))
 			return;
 		if (tariff && *tariff)
-			needs_add(run, false, format("no %s", setting), format("has the SSF look for a tariff for %s", number),
-				  NULL);
+			needs_add(run, false, format("no %s", setting),
+				  format("has the SSF look for a tariff for %s", number), NULL);
 	}
 }
 
 static void follow_tariffs(struct run *run, const struct deed *deed)
 {
 	const struct value *called = is_named(deed, "SetupInd|SetupReq") ? find_field(deed->value, "called") : NULL;
-	const struct value *basis = is_named(deed, "SendChargingInformation") ? find_field(deed->value, "sSFdetermination") : NULL;
+	const struct value *basis =
+		is_named(deed, "SendChargingInformation") ? find_field(deed->value, "sSFdetermination") : NULL;
 	struct needs *needs = run->needs;
 
 	if (called && called->kind == VALUE_WORD)
@@ -159,7 +162,8 @@ static void follow_tariffs(struct run *run, const struct deed *deed)
 	if (basis)
 		needs->tariff_basis = value_is(basis, "noDetermination") ? NULL : basis;
 	if (needs->tariff_basis && (basis || called))
-		need_no_tariff(run, value_is(needs->tariff_basis, "destinationRoutingAddress") ? needs->routed : needs->dialled);
+		need_no_tariff(run, value_is(needs->tariff_basis, "destinationRoutingAddress") ? needs->routed
+											       : needs->dialled);
 }
 
 void derive_from_deed(struct run *run, const struct deed *deed)

@@ -44,7 +44,8 @@ static void search(struct latest *latest, const struct inap_type *type, const st
 static void search_message(struct latest *latest, const struct inap_operation *operation, const struct message *message,
 			   bool is_send)
 {
-	struct slot slot = { message->answer ? operation->result.type : operation->argument.type, operation->name, NULL };
+	struct slot slot = { message->answer ? operation->result.type : operation->argument.type, operation->name,
+			     NULL };
 	struct decoding decoding = { .edition = EDITION_COUNT - 1, .from_scf = true };
 	const struct inap_error *error = message->detail && message->detail->kind == VALUE_WORD
 						 ? inap_error_by_name(message->detail->text)

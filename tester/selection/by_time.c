@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The timers that a TP needs to be long enough. Each row says which messages may start one, and which surely stop it, on
- * the same dialogue or party. A timer will do if it outlasts the time between, or is as long as ssfd's default.
+ * The timers that a TP needs to be long enough. Each row says which messages may start one, and which surely stop it,
+ * on the same dialogue or party. A timer will do if it outlasts the time between, or is as long as ssfd's default.
  */
 #include <stdlib.h>
 
@@ -24,12 +24,14 @@ static const struct guard {
 	{ "tssf", TRIGGERED "|EventReportBCSM|EventNotificationCharging|" LEAVES_RESOURCE, GOES_ON, false },
 	/* Of several segments, one may wait while another goes on. */
 	{ "tssf", PARTS, "ReleaseCall", false },
-	{ "tssf-user-interaction", "ConnectToResource|EstablishTemporaryConnection", LEAVES_RESOURCE "|ReleaseCall", false },
+	{ "tssf-user-interaction", "ConnectToResource|EstablishTemporaryConnection", LEAVES_RESOURCE "|ReleaseCall",
+	  false },
 	{ "tsrf", "AssistRequestInstructions", "", false },
 	{ "empty-dialogue-timer", "Begin|CreateCallSegmentAssociation", "InitiateCallAttempt", false },
 	{ "no-answer-timer", "SetupReq", "SetupConf|" RELEASED, false },
 	{ "suspend-timer", "NetworkSuspendInd", "NetworkResumeInd|" RELEASED, false },
-	{ "inter-digit-timer", "SubsequentAddressInd|CollectInformation", "AddressEndInd|EventReportBCSM|" RELEASED, false },
+	{ "inter-digit-timer", "SubsequentAddressInd|CollectInformation", "AddressEndInd|EventReportBCSM|" RELEASED,
+	  false },
 	{ "first-digit-timeout", COLLECTS, "", false },
 	{ "inter-digit-timeout", COLLECTS, "", false },
 	{ "longest-recording", "PromptAndReceiveMessage", "", false },
@@ -49,8 +51,10 @@ void timers_follow(struct run *run, const struct deed *deed)
 	struct needs *needs = run->needs;
 
 	needs->has_treatment |= text_to_choice(deed->name, "CallGap|ActivateServiceFiltering") >= 0;
-	for (const struct guard *guard = guards; needs->assumes_defaults && guard < guards + ARRAY_SIZE(guards); guard++) {
-		bool starts = text_to_choice(deed->name, guard->starts) >= 0 && (needs->has_treatment || !guard->is_for_treatment);
+	for (const struct guard *guard = guards; needs->assumes_defaults && guard < guards + ARRAY_SIZE(guards);
+	     guard++) {
+		bool starts = text_to_choice(deed->name, guard->starts) >= 0 &&
+			      (needs->has_treatment || !guard->is_for_treatment);
 		struct countdown *countdown;
 		const char *key;
 
@@ -79,7 +83,8 @@ void derive_from_timers(struct run *run)
 		double longest = 0, usual, actual;
 
 		for (const struct countdown *each = needs->countdowns; each; each = each->next) {
-			double span = ((each->stop_ms < 0 ? needs->elapsed_ms : each->stop_ms) - each->start_ms) / 1000.0;
+			double span =
+				((each->stop_ms < 0 ? needs->elapsed_ms : each->stop_ms) - each->start_ms) / 1000.0;
 
 			if (each->guard == guard && span > longest)
 				longest = span;

@@ -41,8 +41,8 @@ bool needs_state(struct run *run, const struct value *keys)
 bool needs_concern(const struct run *run, const char *setting)
 {
 	return !map_get(run->settings, setting) &&
-	       (run->outcome->description ||
-		strcmp(settings_get(&run->options->settings, setting), settings_get(&run->options->defaults, setting)) != 0);
+	       (run->outcome->description || strcmp(settings_get(&run->options->settings, setting),
+						    settings_get(&run->options->defaults, setting)) != 0);
 }
 
 void needs_add(struct run *run, bool is_met, const char *text, const char *why, const char *operation)
@@ -52,7 +52,8 @@ void needs_add(struct run *run, bool is_met, const char *text, const char *why, 
 	describe_need(run, text, why);
 	if (is_met)
 		return;
-	*unmet = (struct unmet){ format("it needs %s%s%s", text, why ? ", as it " : "", why ? why : ""), operation, run->needs->unmet };
+	*unmet = (struct unmet){ format("it needs %s%s%s", text, why ? ", as it " : "", why ? why : ""), operation,
+				 run->needs->unmet };
 	run->needs->unmet = unmet;
 }
 

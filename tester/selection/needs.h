@@ -33,8 +33,8 @@ struct needs {
 	struct countdown *countdowns;
 	bool has_treatment;
 
-	const char *last_interaction; /* the operation that a Cancel is taken to be for */
-	const char *dialled, *routed; /* the last numbers */
+	const char *last_interaction;	  /* the operation that a Cancel is taken to be for */
+	const char *dialled, *routed;	  /* the last numbers */
 	const struct value *tariff_basis; /* by which of them the SSF is to find a tariff, or NULL */
 };
 
@@ -49,7 +49,8 @@ struct deed {
 
 /* Whether a need of this setting is worth working out. */
 bool needs_concern(const struct run *run, const char *setting);
-/* `text` is what is needed, and `why` starts with a verb. `operation`, or NULL, is one whose rejection may be the point. */
+/* `text` is what is needed, and `why` starts with a verb. `operation`, or NULL, is one whose rejection may be the
+ * point. */
 void needs_add(struct run *run, bool is_met, const char *text, const char *why, const char *operation);
 
 /* by_edition.c */

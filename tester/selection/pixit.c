@@ -80,8 +80,8 @@ static void refuse_split_number(const struct expression *expression)
 		refuse_split_number(operand);
 	if (expression->kind == EXPRESSION_OPERATOR && strchr("-/", *expression->text) && is_bare_digits(left) &&
 	    is_bare_digits(left->next) && (*expression->text == '-' || *left->literal->text == '0'))
-		complain("%s %s %s would be worked out as a sum; write a number without spaces or signs", left->literal->text,
-			 expression->text, left->next->literal->text);
+		complain("%s %s %s would be worked out as a sum; write a number without spaces or signs",
+			 left->literal->text, expression->text, left->next->literal->text);
 }
 
 static void add_item(struct reading *reading, const char *name, const struct value *value)

@@ -8,7 +8,8 @@
 #include "tester/scf/dialogue.h"
 #include "tester/shell/session.h"
 
-#define FIRST_WORDS "help|view|history|undo|save|quit|wait|use|preamble|together|let|hears|counts|edition|Set|SetTrigger|SetClock"
+#define FIRST_WORDS                                                                                                    \
+	"help|view|history|undo|save|quit|wait|use|preamble|together|let|hears|counts|edition|Set|SetTrigger|SetClock"
 
 struct offer {
 	struct words words;
@@ -45,7 +46,8 @@ static void add_definitions(struct offer *offer, const struct suite *suite, enum
 {
 	for (const struct source *source = suite->sources; source; source = source->next) {
 		for (const struct definition *each = source->definitions; each; each = each->next) {
-			if (each->kind == kind && each->visibility <= (kind == DEFINITION_STEP ? VISIBLE_IN_FOLDER : VISIBLE_EVERYWHERE))
+			if (each->kind == kind &&
+			    each->visibility <= (kind == DEFINITION_STEP ? VISIBLE_IN_FOLDER : VISIBLE_EVERYWHERE))
 				add(offer, each->name);
 		}
 	}
@@ -113,7 +115,8 @@ struct words completions(const struct session *session, const char *before)
 	} else if (text_same(first, "Set")) {
 		settings_each(&session->iut->options->settings, add_setting, &offer);
 	} else if (text_to_choice(first, "SetTrigger|use|preamble|postamble") >= 0) {
-		add_choices(&offer, *last == '=' || *first != 'S' ? "" : "dp|key|called|calling|subscriber|mode|edition", "=");
+		add_choices(&offer,
+			    *last == '=' || *first != 'S' ? "" : "dp|key|called|calling|subscriber|mode|edition", "=");
 		add_type(&offer, inap_type_by_name("EventTypeBCSM"));
 	} else if (*sign == '!' && *first == 'L' && first[1]) {
 		add_for_dialogue(&offer, name);

@@ -47,7 +47,8 @@ static const char *part_text(const struct value *record, const char *name)
 {
 	const struct value *value = value_get(record, name);
 
-	return value && value->kind != VALUE_OMIT && value->kind != VALUE_NULL ? format(" %s", value_format(value)) : "";
+	return value && value->kind != VALUE_OMIT && value->kind != VALUE_NULL ? format(" %s", value_format(value))
+									       : "";
 }
 
 /* The second text leaves the value out, in case that cannot be read as a pattern. */
@@ -56,13 +57,15 @@ static void dialogue_texts(struct noting *noting, const struct value *record, co
 	const struct value *kind = value_get(record, ".kind"), *value = value_get(record, ".value");
 
 	if (!value_get(record, ".operation")) {
-		texts[0] = texts[1] = format("%s%s", kind->text, value_is(kind, "PAbort") ? part_text(record, ".detail") : "");
+		texts[0] = texts[1] =
+			format("%s%s", kind->text, value_is(kind, "PAbort") ? part_text(record, ".detail") : "");
 		return;
 	}
 	texts[1] = format("%s%s%s", value_is(kind, "invoke") ? "" : kind->text, part_text(record, ".operation"),
 			  part_text(record, ".detail"));
 	texts[1] += *texts[1] == ' ';
-	texts[0] = format("%s%s", texts[1], part_text(value_of_one(VALUE_RECORD, "", with_captures(noting, NULL, value)), ""));
+	texts[0] = format("%s%s", texts[1],
+			  part_text(value_of_one(VALUE_RECORD, "", with_captures(noting, NULL, value)), ""));
 }
 
 static bool is_plain(const char *text)
@@ -133,13 +136,15 @@ static const char *note_event(struct session *session, const struct event *event
 		party_texts(event->record, texts);
 	for (size_t i = 0; i < ARRAY_SIZE(texts); i++) {
 		for (int connection = 1; connection <= (is_new_leg ? MAX_CONNECTIONS : 1); connection++) {
-			const char *line = format("%s ? %s%s", name, texts[i], connection > 1 ? format(" via=SigCon%d", connection) : "");
+			const char *line = format("%s ? %s%s", name, texts[i],
+						  connection > 1 ? format(" via=SigCon%d", connection) : "");
 
 			failure = session_try(session, line);
 			if (failure)
 				continue;
 			if (!session->is_quiet)
-				puts(printable(i ? format("%s ? %s", name, event->text) : format("%s%s", line, buffer_text(&noting.remark))));
+				puts(printable(i ? format("%s ? %s", name, event->text)
+						 : format("%s%s", line, buffer_text(&noting.remark))));
 			return NULL;
 		}
 	}

@@ -141,7 +141,8 @@ static const char *let_time_pass(struct session *session, int64_t ms)
 		if (!commit(run) || !pass_time(run, end_ms))
 			return unlocated(run->failure);
 		has_come = first_loud_event(run, NULL);
-		words_add(&session->lines, format("%s %.15g", has_come ? "after" : "wait", (run->now_ms - start_ms) / 1000.0));
+		words_add(&session->lines,
+			  format("%s %.15g", has_come ? "after" : "wait", (run->now_ms - start_ms) / 1000.0));
 		if (has_come && !session->is_quiet)
 			printf("(at %.15g s)\n", run->now_ms / 1000.0);
 		failure = note_events(session);
@@ -164,7 +165,8 @@ static void show_arrows(const struct session *session, const struct arrow *befor
 
 static bool uses_step(const struct statement *statement)
 {
-	return statement->kind == STATEMENT_USE || statement->kind == STATEMENT_PREAMBLE || statement->kind == STATEMENT_POSTAMBLE;
+	return statement->kind == STATEMENT_USE || statement->kind == STATEMENT_PREAMBLE ||
+	       statement->kind == STATEMENT_POSTAMBLE;
 }
 
 static const char *perform(struct session *session, const char *text)
@@ -178,8 +180,9 @@ static const char *perform(struct session *session, const char *text)
 		return let_time_pass(session, llround(1000 * evaluate(&session->run, work.statement->value)->number));
 	failure = session_try(session, text);
 	if (failure)
-		return work.statement->kind == STATEMENT_EXPECT ? "what comes back is noted by itself, and nothing more has come"
-								: failure;
+		return work.statement->kind == STATEMENT_EXPECT
+			       ? "what comes back is noted by itself, and nothing more has come"
+			       : failure;
 	session->is_quiet = uses_step(work.statement);
 	failure = note_events(session);
 	session->is_quiet = false;
@@ -240,7 +243,8 @@ static const char *first_open(const struct session *session, enum channel_kind k
 	return NULL;
 }
 
-/* A TP must leave nothing behind. Aborting may let a call go on to a further service, so dialogues come first each time. */
+/* A TP must leave nothing behind. Aborting may let a call go on to a further service, so dialogues come first each
+ * time. */
 static const char *clear_up(struct session *session)
 {
 	const struct iut_status *status = &session->iut->status;

@@ -13,20 +13,21 @@
 #include "tester/report/view.h"
 #include "tester/shell/input.h"
 
-static const char help[] = "Type statements of ssf-tp(5). What the SSF sends is shown, and needs no expecting. For example:\n"
-			   "  SetTrigger dp=analysedInformation key=1 called=0800\n"
-			   "  A ! SetupInd called=0800123 calling=$A\n"
-			   "  L1 ! Connect { destinationRoutingAddress [ $B ] }\n"
-			   "  B ! SetupConf\n"
-			   "  wait 30s          advances the clock\n"
-			   "  use O_S2P         runs a step of the installed TPs\n"
-			   "  together          starts a block, which an empty line ends\n"
-			   "Commands:\n"
-			   "  view              shows the connection view; R marks an interrupting event, N one to notify\n"
-			   "  history           shows the TP so far\n"
-			   "  undo              takes the last statement back\n"
-			   "  save FILE         writes the TP, with a postamble that clears up\n"
-			   "  quit";
+static const char help[] =
+	"Type statements of ssf-tp(5). What the SSF sends is shown, and needs no expecting. For example:\n"
+	"  SetTrigger dp=analysedInformation key=1 called=0800\n"
+	"  A ! SetupInd called=0800123 calling=$A\n"
+	"  L1 ! Connect { destinationRoutingAddress [ $B ] }\n"
+	"  B ! SetupConf\n"
+	"  wait 30s          advances the clock\n"
+	"  use O_S2P         runs a step of the installed TPs\n"
+	"  together          starts a block, which an empty line ends\n"
+	"Commands:\n"
+	"  view              shows the connection view; R marks an interrupting event, N one to notify\n"
+	"  history           shows the TP so far\n"
+	"  undo              takes the last statement back\n"
+	"  save FILE         writes the TP, with a postamble that clears up\n"
+	"  quit";
 
 struct shell {
 	struct session session;
@@ -83,7 +84,8 @@ static const char *read_statement(void)
 	text = line + strspn(line, " \t");
 	is_block = heads_block(text);
 	while ((is_block || has_open_bracket(text)) && (line = input_line("...> ")) && line[strspn(line, " \t")])
-		text = format("%s\n%s%s", text, isspace((unsigned char)*line) || !strncmp(line, "else", 4) ? "" : "\t", line);
+		text = format("%s\n%s%s", text, isspace((unsigned char)*line) || !strncmp(line, "else", 4) ? "" : "\t",
+			      line);
 	return text;
 }
 
@@ -97,7 +99,8 @@ static const char *save(struct session *session, const char *path)
 		return "save needs the name of a file, such as mine.tp";
 	for (char *at = name; *at; at++)
 		*at = isalnum((unsigned char)*at) ? *at : '_';
-	failure = session_save(session, path, isalpha((unsigned char)*name) && strlen(name) > 3 ? name : format("TP_%s", name));
+	failure = session_save(session, path,
+			       isalpha((unsigned char)*name) && strlen(name) > 3 ? name : format("TP_%s", name));
 	if (!failure)
 		printf("Saved. To run it: ssf-tester run --tp %s\n", printable(path));
 	return failure;
@@ -144,7 +147,8 @@ int command_shell(int argc, char **argv)
 	options_read(&options, argc, argv);
 	if (!options.virtual_clock || options.disturbances)
 		die("the shell needs test control and the virtual clock, and takes no --disturb");
-	if (options.patterns.count || options.command.count || options.html || options.junit || options.pcap || options.pcap_folder)
+	if (options.patterns.count || options.command.count || options.html || options.junit || options.pcap ||
+	    options.pcap_folder)
 		die("the shell takes no pattern and writes no report; save the TP, and run that");
 	read_suite(&options, &suite, false);
 	options.views = false;

@@ -64,7 +64,8 @@ static void decode_capture(struct transcript *transcript, FILE *file, const char
 	const char *fault = packets_read(&reader, file);
 
 	if (reader.passed_over)
-		fprintf(stderr, "ssf-tester: %s: %lu fragments, or frames of a link type that is not read, were passed over\n",
+		fprintf(stderr,
+			"ssf-tester: %s: %lu fragments, or frames of a link type that is not read, were passed over\n",
 			path, reader.passed_over);
 	if (fault)
 		fprintf(stderr, "ssf-tester: %s: %s\n", path, fault);
@@ -79,7 +80,8 @@ static void decode_file(struct transcript *transcript, FILE *file, const char *p
 	uint8_t start[4];
 
 	if (first == 0xd4 || first == 0xa1 || first == 0x4d ||
-	    (first == '\n' && (pread(fileno(file), start, sizeof(start), 0) < 0 || is_capture((struct octets){ start, sizeof(start) })))) {
+	    (first == '\n' && (pread(fileno(file), start, sizeof(start), 0) < 0 ||
+			       is_capture((struct octets){ start, sizeof(start) })))) {
 		decode_capture(transcript, file, path);
 		return;
 	}

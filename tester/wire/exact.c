@@ -76,7 +76,8 @@ static void encode_trial(void *context)
 	}
 	lexer_start(&lexer, format("{ field %s }", trial->text));
 	value = evaluate(bare_run(NEW(struct options)), parse_expression(&lexer))->members[0].value;
-	trial->octets = place->field ? encode_field(place->slot.parent, place->field, value) : encode_value(place->slot, value);
+	trial->octets =
+		place->field ? encode_field(place->slot.parent, place->field, value) : encode_value(place->slot, value);
 }
 
 static bool comes_back(const struct place *place, const char *text, struct octets octets)
@@ -151,7 +152,8 @@ static const char *parameter_text(const char *name, const struct inap_type *type
 
 static const char *head_text(const struct tcap_component *component, int32_t answered)
 {
-	bool has_code = component->type == TCAP_INVOKE || (component->type == TCAP_RESULT && component->parameter.length);
+	bool has_code =
+		component->type == TCAP_INVOKE || (component->type == TCAP_RESULT && component->parameter.length);
 	int32_t code = has_code ? component->code : answered;
 	const struct inap_operation *operation = inap_operation(code);
 	const struct inap_error *error = inap_error(component->code);
@@ -165,7 +167,8 @@ static const char *head_text(const struct tcap_component *component, int32_t ans
 	if (component->type == TCAP_RESULT)
 		return format("result %s%s", name,
 			      parameter_text(name, operation ? operation->result.type : NULL, component->parameter));
-	return format("%s%s", name, parameter_text(name, operation ? operation->argument.type : NULL, component->parameter));
+	return format("%s%s", name,
+		      parameter_text(name, operation ? operation->argument.type : NULL, component->parameter));
 }
 
 const char *component_to_line(const struct tcap_component *component, struct octets whole, int32_t answered)

@@ -136,7 +136,12 @@ static void read_frame(struct packet_reader *reader, uint32_t link_type, struct 
 	static const struct {
 		uint32_t link_type, header;
 	} before_ip[] = { { 0, 4 }, { 101, 0 }, { 228, 0 }, { 229, 0 }, { 113, 16 }, { 276, 20 } };
-	enum { ETHERNET = 1, MTP2 = 140, MTP3 = 141, SCCP = 142 };
+	enum {
+		ETHERNET = 1,
+		MTP2 = 140,
+		MTP3 = 141,
+		SCCP = 142
+	};
 	const struct frame_reading frame = { reader, time_ms };
 	size_t i = 0;
 
@@ -281,7 +286,8 @@ const char *packets_read(struct packet_reader *reader, FILE *file)
 	if (!is_capture(start))
 		return "it is neither pcap nor pcapng";
 	capture.little_endian = !is_pcap_magic(net(start, 0, 4));
-	if (net(start, 0, 4) == PCAPNG_SECTION ? read_pcapng(&capture) : read_pcap(&capture, field(&capture, start, 0, 4)))
+	if (net(start, 0, 4) == PCAPNG_SECTION ? read_pcapng(&capture)
+					       : read_pcap(&capture, field(&capture, start, 0, 4)))
 		return NULL;
 	return format("it is cut short or damaged after frame %lu", reader->frames);
 }

@@ -66,7 +66,8 @@ static struct end *sender_of(struct transcript *transcript, const struct tcap_me
 	return sender;
 }
 
-static void print_line_of(struct transcript *transcript, const struct end *sender, const char *text, struct octets octets)
+static void print_line_of(struct transcript *transcript, const struct end *sender, const char *text,
+			  struct octets octets)
 {
 	printf("%s %c %s", sender->dialogue, sender->is_ssf ? '?' : '!', printable(text));
 	if (transcript->shows_hex && octets.length)
@@ -101,7 +102,8 @@ static void add_line(struct transcript *transcript, const struct end *sender, co
 	draw(transcript, sender, arena_text(text, strcspn(text, " ")));
 }
 
-static void add_malformed(struct transcript *transcript, const struct end *sender, const char *kind, struct octets octets)
+static void add_malformed(struct transcript *transcript, const struct end *sender, const char *kind,
+			  struct octets octets)
 {
 	transcript->faults++;
 	add_line(transcript, sender, format("%s %s", kind, value_format(value_hex(octets))), octets);
@@ -120,7 +122,10 @@ static void add_component(struct transcript *transcript, struct end *sender, con
 		map_set(&sender->invokes, id, value_number(component->code));
 	print_line_of(transcript, sender, type == TCAP_CONTINUE ? line : format("%s in=%s", line, carrier), whole);
 	label = strcspn(line, " ");
-	for (int words = component->type == TCAP_INVOKE ? 0 : component->type == TCAP_RESULT ? 1 : 2; words && line[label]; words--)
+	for (int words = component->type == TCAP_INVOKE	  ? 0
+			 : component->type == TCAP_RESULT ? 1
+							  : 2;
+	     words && line[label]; words--)
 		label += 1 + strcspn(line + label + 1, " ");
 	draw(transcript, sender,
 	     type == TCAP_CONTINUE ? arena_text(line, label) : format("%s: %.*s", carrier, (int)label, line));
@@ -137,7 +142,8 @@ static void add_components(struct transcript *transcript, struct end *sender, st
 			add_malformed(transcript, sender, "component", before);
 			return;
 		}
-		add_component(transcript, sender, &component, (struct octets){ before.data, before.length - rest.length }, type);
+		add_component(transcript, sender, &component,
+			      (struct octets){ before.data, before.length - rest.length }, type);
 	}
 }
 

@@ -119,7 +119,8 @@ static void print(void *user, const char *line)
 		printf("  %s\n", line);
 }
 
-/* Memory is never short here, so the engine has no failure to report, but for a bound that leaves no room for a field. */
+/* Memory is never short here, so the engine has no failure to report, but for a bound that leaves no room for a field.
+ */
 static void on_log(void *user, enum ssf_log_level level, const char *line)
 {
 	print(user, line);
