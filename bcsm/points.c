@@ -147,7 +147,7 @@ static enum bcsm_event (*const work[PIC_COUNT])(struct leg *leg) = {
 };
 
 /* The next half call is to see it too: any with an answered call, and one in series also before that. */
-static void pass_feature_on(struct leg *leg)
+void point_pass_feature_on(struct leg *leg)
 {
 	const char *code = backlog_feature_code(&leg->backlog);
 	struct leg *partner = leg->partner;
@@ -160,7 +160,7 @@ static void pass_feature_on(struct leg *leg)
 enum bcsm_event point_enter(struct leg *leg)
 {
 	if (leg->bcsm.event == EV_SERVICE_FEATURE)
-		pass_feature_on(leg);
+		point_pass_feature_on(leg);
 	else if (leg->bcsm.event == EV_FURTHER_DP)
 		leg_send(leg, BARE_SIGNAL(SIGNAL_GO_ON));
 	else if (work[leg->bcsm.pic])

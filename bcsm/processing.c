@@ -153,8 +153,15 @@ static bool arrive(struct leg *leg, enum bcsm_event event)
 
 static void run(struct leg *leg, enum bcsm_event event)
 {
-	while (event || (leg->state == LEG_RUNNING && (event = backlog_take(&leg->backlog))))
-		event = arrive(leg, event) ? go_on(leg) : EV_NONE;
+	while (event || (leg->state == LEG_RUNNING && (event = backlog_take(&leg->backlog)))) {
+		bool has_arrived = arrive(leg, event);
+
+		/* A terminating half knows no service feature before the answer, but an originating one beyond it does.
+		 */
+		if (!has_arrived && event == EV_SERVICE_FEATURE && !leg_was_answered(leg))
+			point_pass_feature_on(leg);
+		event = has_arrived ? go_on(leg) : EV_NONE;
+	}
 }
 
 void leg_resume(struct leg *leg)

@@ -143,8 +143,10 @@ void add_arrow(struct run *run, struct channel *channel, bool from_ssf, const ch
 /* Names the lanes and views from this arrow on, which is only possible once the TP has bound them. */
 void name_arrows(const struct run *run, struct arrow *first);
 
-/* statement.c */
+/* blocks.c */
 bool run_block(struct run *run, const struct statement *statement);
+
+/* statement.c */
 /* Of a send or an expectation, all but the subject. */
 struct message evaluate_message(struct run *run, const struct statement *statement);
 

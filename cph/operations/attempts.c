@@ -139,7 +139,7 @@ static bool may_connect(struct op *op, const struct segment *segment, struct par
 	if (!segment->outstanding && segment_view(segment) != VIEW_1_PARTY)
 		return op_refuse(op, ERR_unexpectedComponentSequence, "segment %u is in the state %s", segment->id,
 				 cs_state_name(segment->state));
-	if (segment_joined_count(segment) != 1 && !alone)
+	if (!alone && (!parties.joined || segment_joined_count(segment) != 1))
 		return op_refuse(op, ERR_unexpectedComponentSequence, "segment %u has %zu parties, not one",
 				 segment->id, segment_joined_count(segment));
 	return true;

@@ -31,6 +31,7 @@ enum parameter_source {
 	SOURCE_OURS,
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the order is that in which the rows are written. */
 struct parameter {
 	const char *name;
 	enum parameter_use use;

@@ -1,16 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What each statement does. */
+/* What each statement does. Those that choose among blocks or order them are in blocks.c. */
 #include <math.h>
 #include <string.h>
 
 #include "tester/complaint.h"
+#include "tester/notation/blocks.h"
 #include "tester/scf/dialogue.h"
 #include "tester/selection/needs.h"
 
 #define MAX_ROUNDS 100000
 #define MAX_SECONDS 1e9
-
-static bool run_statement(struct run *run, const struct statement *statement);
 
 static const struct value *evaluate_if_there(struct run *run, const struct expression *expression)
 {
@@ -120,18 +119,6 @@ static bool run_edition(struct run *run, const struct statement *statement)
 	return control(run, "Set", value_of_one(VALUE_RECORD, "edition", evaluate(run, statement->value)));
 }
 
-/* A description shows the block under a heading. */
-static bool run_under(struct run *run, const char *heading, const struct statement *block)
-{
-	bool passed;
-
-	describe_step(run, "%s:", heading);
-	describe_begin(run);
-	passed = run_block(run, block);
-	describe_end(run);
-	return passed;
-}
-
 static bool run_use(struct run *run, const struct statement *statement)
 {
 	const struct value *name = evaluate(run, statement->subject);
@@ -151,24 +138,6 @@ static bool run_use(struct run *run, const struct statement *statement)
 	enter(run, step, statement->options);
 	passed = run_under(run, step->name, step->body);
 	leave(run);
-	return passed;
-}
-
-static bool run_sequence(struct run *run, const struct statement *statement)
-{
-	return run_under(run, "sequence", statement->body);
-}
-
-static bool run_amble(struct run *run, const struct statement *statement)
-{
-	enum tp_part outer = run->part, own = statement->kind == STATEMENT_PREAMBLE ? PART_PREAMBLE : PART_POSTAMBLE;
-	bool passed;
-
-	run->part = outer == PART_BODY ? own : outer;
-	passed = run_under(run, part_names[own], statement->body);
-	run->part = outer;
-	if (!passed && own == PART_PREAMBLE && run->verdict == VERDICT_FAIL)
-		run->verdict = VERDICT_INCONCLUSIVE;
 	return passed;
 }
 
@@ -347,128 +316,6 @@ static bool run_time(struct run *run, const struct statement *statement)
 	return await_event(run, statement->kind == STATEMENT_WITHIN ? start : first, last);
 }
 
-/* A dry run goes every way that a real one might. */
-static bool check_alternative(struct run *run, const char *heading, const struct statement *block)
-{
-	bool passed;
-
-	run->alternatives++;
-	passed = run_under(run, heading, block);
-	run->alternatives--;
-	return passed;
-}
-
-static bool run_if(struct run *run, const struct statement *statement)
-{
-	const struct value *condition = evaluate(run, statement->value);
-
-	if (condition->kind == VALUE_UNKNOWN && run->iut)
-		return not_selected(run, "it needs test control");
-	if (condition->kind == VALUE_UNKNOWN)
-		return check_alternative(run, "if the run shows so", statement->body) &&
-		       (!statement->otherwise || check_alternative(run, "else", statement->otherwise));
-	return run_block(run, value_truth(condition) ? statement->body : statement->otherwise);
-}
-
-enum attempt {
-	ATTEMPT_PASSED,
-	ATTEMPT_UNDONE, /* it failed before any commitment, and has left no trace but its failure's text */
-	ATTEMPT_FAILED,
-};
-
-static enum attempt attempt(struct run *run, bool (*work)(struct run *, const struct statement *),
-			    const struct statement *statement)
-{
-	const struct progress progress = run->progress;
-	const struct map *locals = run->frame->locals;
-	unsigned int commitments = run->commitments;
-	enum verdict verdict = run->verdict;
-	bool passed;
-
-	run->attempts++;
-	passed = work(run, statement);
-	run->attempts--;
-	if (passed || !run->iut || run->commitments != commitments)
-		return passed ? ATTEMPT_PASSED : ATTEMPT_FAILED;
-	return_to(run, &progress);
-	run->frame->locals = locals;
-	run->verdict = verdict;
-	return ATTEMPT_UNDONE;
-}
-
-static bool run_optional(struct run *run, const struct statement *statement)
-{
-	if (!run->iut)
-		return check_alternative(run, "optional", statement->body);
-	return attempt(run, run_block, statement->body) != ATTEMPT_FAILED;
-}
-
-static bool run_either(struct run *run, const struct statement *statement)
-{
-	struct buffer failures = { 0 };
-	unsigned int line = statement->line;
-
-	for (const struct statement *branch = statement; branch && !run->iut; branch = branch->otherwise) {
-		if (!check_alternative(run, branch == statement ? "either" : "or", branch->body))
-			return false;
-	}
-	for (const struct statement *branch = statement; branch && run->iut; branch = branch->otherwise) {
-		enum attempt result = attempt(run, run_block, branch->body);
-
-		if (result == ATTEMPT_UNDONE)
-			buffer_print(&failures, "\n%s", run->failure);
-		else
-			return result == ATTEMPT_PASSED;
-	}
-	run->frame->line = line;
-	return !run->iut || failed(run, "none of the alternatives holds:%s", failures.data);
-}
-
-/* In real time, what is expected may still be on its way. */
-static bool more_arrives(struct run *run)
-{
-	return run->iut && !run->options->virtual_clock && iut_listen(run->iut, run->options->timeout_ms);
-}
-
-static bool run_unordered(struct run *run, const struct statement *statement)
-{
-	const struct statement **left, *each;
-	size_t count = 0, next = 0;
-	const char *first_failure = NULL;
-
-	if (!run->iut)
-		return run_under(run, "unordered", statement->body);
-	for (each = statement->body; each; each = each->next)
-		count++;
-	left = arena_alloc(count * sizeof(*left));
-	for (each = statement->body; each; each = each->next)
-		left[next++] = each;
-	for (next = 0; next < count;) {
-		enum attempt result = attempt(run, run_statement, left[next]);
-
-		if (result == ATTEMPT_FAILED)
-			return false;
-		if (result == ATTEMPT_PASSED) {
-			memmove(left + next, left + next + 1, (--count - next) * sizeof(*left));
-			next = 0;
-		} else if (!next++) {
-			first_failure = run->failure;
-		}
-	}
-	run->failure = first_failure;
-	return !count;
-}
-
-static bool run_together(struct run *run, const struct statement *statement)
-{
-	bool passed;
-
-	run->together++;
-	passed = run_under(run, "together", statement->body);
-	run->together--;
-	return passed && dialogue_flush(run);
-}
-
 static const struct {
 	bool (*run)(struct run *run, const struct statement *statement);
 	bool awaits; /* in real time, it may be tried again when more has arrived */
@@ -489,24 +336,10 @@ static const struct {
 	[STATEMENT_NEEDS] = { run_needs, false },	[STATEMENT_ASSUME] = { run_assume, false },
 };
 
-static bool run_statement(struct run *run, const struct statement *statement)
+bool run_statement(struct run *run, const struct statement *statement)
 {
-	enum attempt result;
-
 	run->frame->line = statement->line;
-	if (!actions[statement->kind].awaits || run->attempts)
-		return actions[statement->kind].run(run, statement);
-	do
-		result = attempt(run, actions[statement->kind].run, statement);
-	while (result == ATTEMPT_UNDONE && more_arrives(run));
-	return result == ATTEMPT_PASSED;
-}
-
-bool run_block(struct run *run, const struct statement *statement)
-{
-	for (; statement; statement = statement->next) {
-		if (!run_statement(run, statement))
-			return false;
-	}
-	return true;
+	if (actions[statement->kind].awaits)
+		return run_patiently(run, actions[statement->kind].run, statement);
+	return actions[statement->kind].run(run, statement);
 }

@@ -177,7 +177,7 @@ static void read_source(struct suite *suite, const char *path)
 
 static void read_folder(struct suite *suite, const char *path)
 {
-	const char *slash = path[strlen(path) - 1] == '/' ? "" : "/";
+	const char *slash = *path && path[strlen(path) - 1] == '/' ? "" : "/";
 	struct dirent **entries;
 	int count = scandir(path, &entries, NULL, alphasort);
 

@@ -74,14 +74,14 @@ static bool is_bare_digits(const struct expression *expression)
 /* People write numbers as 0800 - 123 or 030 / 1234, and mean no sum. */
 static void refuse_split_number(const struct expression *expression)
 {
-	const struct expression *left = expression->operands;
+	const struct expression *left = expression->operands, *right = left ? left->next : NULL;
 
+	if (right && expression->kind == EXPRESSION_OPERATOR && strchr("-/", *expression->text) &&
+	    is_bare_digits(left) && is_bare_digits(right) && (*expression->text == '-' || *left->literal->text == '0'))
+		complain("%s %s %s would be worked out as a sum; write a number without spaces or signs",
+			 left->literal->text, expression->text, right->literal->text);
 	for (const struct expression *operand = left; operand; operand = operand->next)
 		refuse_split_number(operand);
-	if (expression->kind == EXPRESSION_OPERATOR && strchr("-/", *expression->text) && is_bare_digits(left) &&
-	    is_bare_digits(left->next) && (*expression->text == '-' || *left->literal->text == '0'))
-		complain("%s %s %s would be worked out as a sum; write a number without spaces or signs",
-			 left->literal->text, expression->text, left->next->literal->text);
 }
 
 static void add_item(struct reading *reading, const char *name, const struct value *value)
@@ -171,6 +171,8 @@ void pixit_read(struct options *options, const char *path)
 
 	if (complaint)
 		die("%s: %s", path, complaint);
+	if (!reading.rest[strspn(reading.rest, BLANKS "\n")])
+		fprintf(stderr, "ssf-tester: %s is empty\n", path);
 	complaint = catch_complaint(read_lines, &reading);
 	if (complaint)
 		die("%s:%u: %s", path, reading.line, printable(complaint));

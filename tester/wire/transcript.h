@@ -17,7 +17,8 @@ struct transcript {
 	struct outcome ladder;
 };
 
-void transcript_add_sccp(void *transcript, struct octets message, int64_t time_ms);
+/* `user` is the transcript. */
+void transcript_add_sccp(void *user, struct octets octets, int64_t time_ms);
 /* An SCCP message, a TCAP message or components, as its first octet shows. */
 void transcript_add(struct transcript *transcript, struct octets octets);
 void transcript_finish(const struct transcript *transcript);

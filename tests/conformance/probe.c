@@ -19,8 +19,8 @@
 /* A step or a probe of the file. */
 struct block {
 	const char *name;
-	enum edition since;
 	struct lines script, bases, tries;
+	enum edition since;
 	bool is_refused; /* that is what its parameters are to cause */
 };
 
