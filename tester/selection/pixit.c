@@ -89,7 +89,9 @@ static void add_item(struct reading *reading, const char *name, const struct val
 	struct options *options = reading->options;
 	struct pixit_item *item = NEW(struct pixit_item);
 
-	*item = (struct pixit_item){ name, value, format("%s:%u", reading->path, reading->line), false, NULL };
+	*item = (struct pixit_item){ .name = name,
+				     .value = value,
+				     .where = format("%s:%u", reading->path, reading->line) };
 	*(options->last_item ? &options->last_item->next : &options->first_item) = item;
 	options->last_item = item;
 	map_set(&options->items, lower_case(name), item);
@@ -115,6 +117,43 @@ static void read_notation(struct reading *reading, const char *name, const char 
 	if (fault_of_trigger(value))
 		complain("%s", fault_of_trigger(value));
 	value_add(&reading->options->triggers, NULL, value);
+}
+
+/* Currency is a setting, but TPs may have a $Currency of their own. */
+static bool is_also_a_value(const struct options *options, const char *name)
+{
+	return isupper((unsigned char)*name) && name[strcspn(name, ".-")] == '\0' &&
+	       settings_get(&options->defaults, name);
+}
+
+struct pair {
+	struct reading *reading;
+	const char *name, *text;
+};
+
+static void read_pair_as_setting(void *context)
+{
+	const struct pair *pair = context;
+
+	read_setting(pair->reading->options, pair->name, pair->text);
+}
+
+static void read_pair_as_value(void *context)
+{
+	const struct pair *pair = context;
+
+	read_notation(pair->reading, pair->name, pair->text);
+}
+
+static void read_as_both(struct reading *reading, const char *name, const char *text)
+{
+	struct pair pair = { reading, name, text };
+	const char *refusal = catch_complaint(read_pair_as_setting, &pair);
+
+	if (!catch_complaint(read_pair_as_value, &pair))
+		reading->options->last_item->refusal = refusal;
+	else if (refusal)
+		complain("%s", refusal);
 }
 
 static void trim(char *line)
@@ -147,7 +186,9 @@ static void read_line(struct reading *reading, char *line)
 	if (!*name || *rest != '=')
 		complain("expected NAME = VALUE or SetTrigger, not '%s'", line);
 	rest += 1 + strspn(rest + 1, BLANKS);
-	if (!read_setting(reading->options, name, rest))
+	if (is_also_a_value(reading->options, name))
+		read_as_both(reading, name, rest);
+	else if (!read_setting(reading->options, name, rest))
 		read_notation(reading, name, rest);
 }
 

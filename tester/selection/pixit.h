@@ -9,8 +9,9 @@
 struct pixit_item {
 	const char *name;
 	const struct value *value;
-	const char *where; /* file and line */
-	bool is_used;	   /* by a later line */
+	const char *where;   /* file and line */
+	bool is_used;	     /* by a later line */
+	const char *refusal; /* by the setting of that name, which counts unless a TP uses the value */
 	struct pixit_item *next;
 };
 

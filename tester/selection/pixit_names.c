@@ -11,8 +11,9 @@
 #include "tester/selection/pixit.h"
 
 struct names {
-	const struct map *known;    /* in lower case */
-	const struct map *switches; /* those of them that are TRUE or FALSE */
+	const struct map *known;     /* in lower case */
+	const struct map *switches;  /* those of them that are TRUE or FALSE */
+	const struct map *variables; /* of the TPs, as they are written */
 	struct words spellings;
 };
 
@@ -51,6 +52,8 @@ static void add_words(struct names *names, const char *text)
 			length++;
 		if (length && (is_variable || isupper((unsigned char)*at)))
 			add_name(names, arena_text(at, length));
+		if (length && is_variable && isupper((unsigned char)*at))
+			map_set(&names->variables, arena_text(at, length), at);
 		at += length ? length - 1 : 0;
 	}
 }
@@ -69,6 +72,8 @@ static bool check_item(const struct names *names, struct pixit_item *item)
 	const char *complaint = map_get(names->switches, key) ? catch_complaint(check_switch, item) : NULL;
 	struct guess guess = { .written = item->name };
 
+	if (!complaint && !map_get(names->variables, item->name))
+		complaint = item->refusal;
 	if (complaint)
 		fprintf(stderr, "ssf-tester: %s: %s\n", item->where, complaint);
 	if (item->is_used || map_get(names->known, key))
