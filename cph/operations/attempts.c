@@ -139,7 +139,7 @@ static bool may_connect(struct op *op, const struct segment *segment, struct par
 	if (!segment->outstanding && segment_view(segment) != VIEW_1_PARTY)
 		return op_refuse(op, ERR_unexpectedComponentSequence, "segment %u is in the state %s", segment->id,
 				 cs_state_name(segment->state));
-	if (!alone && (!parties.joined || segment_joined_count(segment) != 1))
+	if (segment_joined_count(segment) != 1 && !alone)
 		return op_refuse(op, ERR_unexpectedComponentSequence, "segment %u has %zu parties, not one",
 				 segment->id, segment_joined_count(segment));
 	return true;
@@ -162,12 +162,12 @@ bool serve_connect(struct op *op)
 	struct parties parties = segment ? parties_of(segment) : (struct parties){ 0 };
 	uint8_t id = inap_leg_id(arg->legToBeCreated, parties.attempt ? parties.attempt->id : CALLED_LEG);
 	struct attempt attempt = ATTEMPT_INIT;
-	struct leg *leg, *other, *next;
+	struct leg *from = parties.joined ? parties.joined : parties.attempt, *leg, *other, *next;
 
-	if (!segment || !may_connect(op, segment, parties) || !op_has_room(op, op->csa, 0, !parties.attempt))
+	if (!segment || !may_connect(op, segment, parties) || !from || !op_has_room(op, op->csa, 0, !parties.attempt))
 		return false;
 	leg = parties.attempt && parties.attempt->id == id ? parties.attempt : leg_to_create(op, id);
-	if (!leg || !plan_connect(op, parties.joined ? parties.joined : parties.attempt, &attempt) ||
+	if (!leg || !plan_connect(op, from, &attempt) ||
 	    !(op_keep_parameters(op, parties.joined) || op_out_of_memory(op))) {
 		attempt_free(&attempt);
 		return false;

@@ -16,6 +16,7 @@
 #define IGNORED(member, why)                   ROW(member, IGNORED, OURS, .text = (why))
 #define FILLED(member, from, what)             ROW(member, FILLED, from, .text = (what))
 #define SUPPLIED(member, param)                ROW(member, SUPPLIED, ASN1, .call_param = CALL_##param)
+#define SUPPLIED_AND(member, param, what)      ROW(member, SUPPLIED, ASN1, .call_param = CALL_##param, .text = (what))
 #define SUPPLIED_AS(member, param, its_key)    ROW(member, SUPPLIED, ASN1, .call_param = CALL_##param, .key = (its_key))
 #define NEVER_SENT(member, why)                ROW(member, NEVER, OURS, .text = (why))
 

@@ -154,6 +154,7 @@ struct trial {
 	const char *path;
 	const char *with, *without; /* what takes the place of the % */
 	enum edition edition;
+	bool is_withdrawn;
 };
 
 static void show(const char *heading, const char *text)
@@ -178,7 +179,9 @@ static void judge(void *context)
 
 	good &= CHECK(is_logged == is_ignored);
 	good &= CHECK((with.refusals > 0) == trial->probe->is_refused);
-	if (row->use == USE_SUPPLIED)
+	if (row->use == USE_SUPPLIED && trial->is_withdrawn && trial->edition == EDITION_CS3)
+		good &= CHECK(!strstr(with.output, format(" %s ", row->name)));
+	else if (row->use == USE_SUPPLIED)
 		good &= CHECK(strstr(with.output, format(" %s ", row->name)) &&
 			      (*trial->without || !strstr(without.output, format(" %s ", row->name))));
 	else if (key)
@@ -269,6 +272,7 @@ static void try_member(struct trial trial, const struct parameter_set *set, size
 		trial.with = joined(bases, format("%s%s %s%s", before, row->name,
 						  *value ? value : sample(set->type->fields[index].type), behind));
 	}
+	trial.is_withdrawn = set->type->fields[index].is_withdrawn;
 	run_trial(&trial, since);
 	if (row->use == USE_SUPPLIED || *before || since != set->type->fields[index].since || since <= set_since(set) ||
 	    since <= trial.probe->since)

@@ -42,7 +42,7 @@ static void walks_combine_services(void)
 int main(int argc, char **argv)
 {
 	struct walk_options options = { .steps = STEPS };
-	unsigned long count = argc == 2 ? strtoul(argv[1], NULL, 10) : 1000;
+	unsigned long count = argc == 2 ? strtoul(argv[1], NULL, 10) : 1250;
 
 	if (argc == 3) {
 		options.seed = strtoull(argv[2], NULL, 10);
