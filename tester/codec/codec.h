@@ -17,6 +17,7 @@ struct octets encode_field(const struct inap_type *parent, const struct inap_fie
 
 struct decoding {
 	enum edition edition;
+	bool is_exact_edition; /* otherwise all that an earlier one had will do */
 	bool from_scf;
 	const char *fault; /* the first thing that is not valid in the edition, or NULL */
 };

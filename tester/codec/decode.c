@@ -43,7 +43,7 @@ static void add_field(struct decoding *decoding, struct slot slot, struct value 
 	struct value *value;
 
 	check_edition(decoding, slot, field->name, field->since);
-	if (field->is_withdrawn && decoding->edition == EDITION_CS3 && !decoding->from_scf)
+	if (field->is_withdrawn && decoding->edition == EDITION_CS3 && decoding->is_exact_edition)
 		fault(decoding, slot, "has %s, which CS3 lacks", field->name);
 	if (!field->wrapped) {
 		value = decode_element(decoding, inner, element);
@@ -137,7 +137,7 @@ static void check_enumerated(struct decoding *decoding, struct slot slot, const 
 /* Operator-defined charging octets, if they are ours; or NULL. */
 static const struct value *charging_inside(const struct decoding *outer, struct slot slot, struct octets contents)
 {
-	struct decoding decoding = { EDITION_CS3, outer->from_scf, NULL };
+	struct decoding decoding = { .edition = EDITION_CS3, .from_scf = outer->from_scf };
 	const struct value *value;
 
 	if (!strstr(slot.type->base, "BillingChargingCharacteristics") && strcmp(slot.type->base, "CallResult") != 0 &&

@@ -50,7 +50,8 @@ static struct ssf_primitive primitive_of(const char *name, const struct value *k
 	struct ssf_param *params = arena_alloc(keys->count * sizeof(*params));
 	struct ssf_primitive primitive = { name, params, 0 };
 
-	for (const struct member *key = keys->members; key != keys->members + keys->count; key++) {
+	for (size_t i = 0; i < keys->count; i++) {
+		const struct member *key = &keys->members[i];
 		const char *text = value_has_unknown(key->value) ? NULL : key_text(key->name, key->value);
 
 		if (text && !is_foreign(key->name))

@@ -42,7 +42,9 @@ static struct value *add_transaction_event(struct reading *reading, const char *
 static const struct value *read_parameter(struct reading *reading, const char *name, struct inap_parameter parameter,
 					  struct octets octets)
 {
-	struct decoding decoding = { reading->dialogue->edition, !reading->from_ssf, NULL };
+	struct decoding decoding = { .edition = reading->dialogue->edition,
+				     .is_exact_edition = true,
+				     .from_scf = !reading->from_ssf };
 	const struct value *value;
 
 	if (!octets.length) {

@@ -59,7 +59,8 @@ static bool is_named(const struct deed *deed, const char *names)
 
 static const struct value *find_field(const struct value *value, const char *name)
 {
-	for (const struct member *member = value->members; member != value->members + value->count; member++) {
+	for (size_t i = 0; i < value->count; i++) {
+		const struct member *member = &value->members[i];
 		const struct value *inner = find_field(member->value, name);
 
 		if (member->name && text_same(member->name, name) && !matches_absent(member->value))

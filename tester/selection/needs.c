@@ -27,7 +27,8 @@ static bool setting_matches(const struct value *pattern, const char *text)
 
 bool needs_state(struct run *run, const struct value *keys)
 {
-	for (const struct member *key = keys->members; key != keys->members + keys->count; key++) {
+	for (size_t i = 0; i < keys->count; i++) {
+		const struct member *key = &keys->members[i];
 		const char *text = format("%s=%s", key->name, value_format(key->value));
 
 		if (key->value->kind == VALUE_WORD)
