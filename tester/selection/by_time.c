@@ -21,7 +21,7 @@ static const struct guard {
 	bool is_for_treatment; /* of a call that is gapped or filtered */
 } guards[] = {
 	{ "tssf-initial", TRIGGERED, GOES_ON, false },
-	{ "tssf", "EventReportBCSM|EventNotificationCharging|" LEAVES_RESOURCE, GOES_ON, false },
+	{ "tssf", "EventReportBCSM|EventNotificationCharging|ConnectToResource|" LEAVES_RESOURCE, GOES_ON, false },
 	/* Of several segments, one may wait while another goes on. */
 	{ "tssf", PARTS, "ReleaseCall", false },
 	{ "tssf-user-interaction", "ConnectToResource|EstablishTemporaryConnection", LEAVES_RESOURCE "|ReleaseCall",
