@@ -74,7 +74,9 @@ struct seam {
 static inline int64_t ruled(const struct runtime *runtime, enum rule rule, unsigned int row, unsigned int column,
 			    int64_t answer)
 {
-	return runtime->seam ? runtime->seam->bend(runtime->seam, rule, row, column, answer) : answer;
+	if (__builtin_expect(!runtime->seam, true))
+		return answer;
+	return runtime->seam->bend(runtime->seam, rule, row, column, answer);
 }
 
 /* A length that the SCF has given. 0 and what is negative stand for no time, and stay. */
