@@ -191,12 +191,18 @@ inline void ber_put_raw(struct ber_writer *writer, struct octets octets)
 	writer->length += octets.length;
 }
 
-size_t ber_open(struct ber_writer *writer, uint32_t tag)
+inline size_t ber_open(struct ber_writer *writer, uint32_t tag)
 {
 	uint32_t number = tag >> 8;
 
 	if (number < HIGH_TAG) {
-		ber_put_raw(writer, (struct octets){ (uint8_t[]){ (tag & 0xe0) | number, 0 }, 2 });
+		if (has_room(writer, 2)) {
+			uint8_t *header = writer->data + writer->length;
+
+			writer->length += 2;
+			header[0] = (tag & 0xe0) | number;
+			header[1] = 0;
+		}
 		return writer->length;
 	}
 	put_octet(writer, (tag & 0xe0) | HIGH_TAG);
@@ -208,7 +214,7 @@ size_t ber_open(struct ber_writer *writer, uint32_t tag)
 	return writer->length;
 }
 
-void ber_close(struct ber_writer *writer, size_t opened)
+inline void ber_close(struct ber_writer *writer, size_t opened)
 {
 	size_t length = writer->length - opened, extra = 0;
 

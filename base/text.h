@@ -43,8 +43,17 @@ struct printer {
 
 PRINTF_LIKE(2, 3) void print_line(const struct printer *printer, const char *format, ...);
 
-/* Whether two names are the same but for case. Most that differ do so at once, and then cost no call. */
+static inline char text_lower(char c)
+{
+	return c >= 'A' && c <= 'Z' ? (char)(c - 'A' + 'a') : c;
+}
+
+/* Whether two names are the same but for case. They are so short that a call of strcasecmp() would cost more. */
 static inline bool text_same(const char *a, const char *b)
 {
-	return (a[0] | 0x20) == (b[0] | 0x20) && !strcasecmp(a, b);
+	for (; *a == *b || text_lower(*a) == text_lower(*b); a++, b++) {
+		if (!*a)
+			return true;
+	}
+	return false;
 }

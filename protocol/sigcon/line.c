@@ -78,7 +78,8 @@ bool ssf_primitive_parse(char *line, struct ssf_primitive *primitive, struct ssf
 	while (find_word(&at)) {
 		char *key = at, *value;
 
-		at += strcspn(at, "= \t\r\n");
+		while (*at && *at != '=' && !is_space(*at))
+			at++;
 		if (*at != '=' || at == key)
 			return fail(error, "expected key=value, not '%.80s'", take_word(&key));
 		*at++ = '\0';
@@ -118,7 +119,11 @@ static void put_word(struct line *line, const char *word)
 
 static void put_value(struct line *line, const char *value)
 {
-	if (*value && !strpbrk(value, " \"")) {
+	const char *end = value;
+
+	while (*end && *end != ' ' && *end != '"')
+		end++;
+	if (*value && !*end) {
 		put_word(line, value);
 		return;
 	}
