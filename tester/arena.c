@@ -8,48 +8,76 @@
 
 #include "tester/complaint.h"
 
-#define CHUNK_SIZE ((size_t)256 << 10)
-#define ARENA_LIMIT ((size_t)1 << 30)
+#define MAIN_LIMIT ((size_t)1 << 30)
 
-static struct chunk {
+struct chunk {
 	struct chunk *below;
 	size_t start; /* the mark of its first octet */
 	size_t used;
 	size_t size;
 	alignas(max_align_t) char data[];
-} * top;
+};
+
+static struct arena main_arena = { .chunk_size = ARENA_CHUNK_SIZE, .limit = MAIN_LIMIT }, *present = &main_arena;
+
+struct arena *arena_use(struct arena *arena)
+{
+	struct arena *last = present;
+
+	present = arena ? arena : &main_arena;
+	return last;
+}
 
 size_t arena_mark(void)
 {
-	return top ? top->start + top->used : 0;
+	return present->top ? present->top->start + present->top->used : 0;
+}
+
+static void add_chunk(size_t size)
+{
+	size_t room = size > present->chunk_size ? size : present->chunk_size, limit = present->limit;
+	struct chunk *chunk;
+
+	if (limit && arena_mark() + room >= limit) {
+		if (present == &main_arena)
+			die("out of memory; the suite and one TP may use %zu MB", limit >> 20);
+		present->limit = 0; /* the complaint needs room too */
+		complain("an instance of a service may use %zu MB", limit >> 20);
+	}
+	chunk = must_have(malloc(sizeof(*chunk) + room));
+	*chunk = (struct chunk){ .below = present->top, .start = arena_mark(), .size = room };
+	present->top = chunk;
 }
 
 void *arena_alloc(size_t size)
 {
 	size = (size / alignof(max_align_t) + 1) * alignof(max_align_t);
-	if (!top || size > top->size - top->used) {
-		size_t room = size > CHUNK_SIZE ? size : CHUNK_SIZE;
-		struct chunk *chunk = arena_mark() + room < ARENA_LIMIT ? malloc(sizeof(*chunk) + room) : NULL;
+	if (!present->top || size > present->top->size - present->top->used)
+		add_chunk(size);
+	present->top->used += size;
+	return memset(present->top->data + present->top->used - size, 0, size);
+}
 
-		if (!chunk)
-			die("out of memory; the suite and one TP may use %zu MB", ARENA_LIMIT >> 20);
-		*chunk = (struct chunk){ .below = top, .start = arena_mark(), .size = room };
-		top = chunk;
+static void release(struct arena *arena, size_t mark)
+{
+	while (arena->top && arena->top->start >= mark) {
+		struct chunk *below = arena->top->below;
+
+		free(arena->top);
+		arena->top = below;
 	}
-	top->used += size;
-	return memset(top->data + top->used - size, 0, size);
+	if (arena->top)
+		arena->top->used = mark - arena->top->start;
 }
 
 void arena_release(size_t mark)
 {
-	while (top && top->start >= mark) {
-		struct chunk *below = top->below;
+	release(present, mark);
+}
 
-		free(top);
-		top = below;
-	}
-	if (top)
-		top->used = mark - top->start;
+void arena_free(struct arena *arena)
+{
+	release(arena, 0);
 }
 
 char *arena_text(const char *text, size_t length)

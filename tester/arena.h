@@ -2,6 +2,8 @@
 /*
  * The tester's memory: one stack, with the suite at the bottom and the running TP on top. Nothing is freed singly.
  * When memory runs out the program ends with a message, so no caller checks.
+ *
+ * Instances of services do not end in the order in which they start, so each has such a stack of its own.
  */
 #pragma once
 
@@ -10,6 +12,18 @@
 #include "base/util.h"
 
 #define NEW(type) ((type *)arena_alloc(sizeof(type)))
+
+#define ARENA_CHUNK_SIZE ((size_t)256 << 10)
+
+struct arena {
+	struct chunk *top;
+	size_t chunk_size;
+	size_t limit; /* going beyond it is a complaint; 0 for none */
+};
+
+/* Makes it the one that all below work on, and returns the last. NULL is the main one. */
+struct arena *arena_use(struct arena *arena);
+void arena_free(struct arena *arena);
 
 /* Zeroed memory. */
 void *arena_alloc(size_t size);

@@ -9,8 +9,8 @@
 #include "tester/complaint.h"
 #include "tester/files.h"
 #include "tester/report/report.h"
-#include "tester/run.h"
 #include "tester/selection/pixit.h"
+#include "tester/serve/service.h"
 
 static void keep_matching(struct suite *suite, const struct words *patterns)
 {
@@ -58,7 +58,7 @@ void prepare(struct options *options, struct suite *suite, int argc, char **argv
 {
 	options_read(options, argc, argv);
 	read_suite(options, suite, !options->paths.count);
-	if (!suite->tps)
+	if (!suite->tps && !suite->services)
 		fputs("ssf-tester: these files hold no TP\n", stderr);
 	keep_matching(suite, &options->patterns);
 	suite->lacks_tps = report_unmatched(suite, &options->patterns);
@@ -140,6 +140,21 @@ static void print_errata(const struct outcome *outcome)
 	}
 }
 
+static unsigned int check_services(const struct suite *suite, const struct options *options)
+{
+	unsigned int count = 0, mistakes = 0;
+
+	for (const struct suite_entry *entry = suite->services; entry; entry = entry->next, count++) {
+		const char *mistake =
+			service_survey(&(struct service){ .suite = suite, .definition = entry->tp }, options);
+
+		if (mistake && ++mistakes)
+			print_prefixed(stderr, "", mistake);
+	}
+	printf("%u services checked, %u with mistakes\n", count, mistakes);
+	return mistakes;
+}
+
 /* Only a dry run can tell which steps a TP uses, and so which errata hold for it. */
 static int check_all(int argc, char **argv, bool lists_errata)
 {
@@ -161,6 +176,8 @@ static int check_all(int argc, char **argv, bool lists_errata)
 	}
 	if (!lists_errata)
 		printf("%u TPs checked, %u with mistakes\n", count, mistakes);
+	if (!lists_errata && suite.services)
+		mistakes += check_services(&suite, &options);
 	return finish(&options, &suite, mistakes ? EXIT_TROUBLE : EXIT_SUCCESS);
 }
 

@@ -10,6 +10,7 @@ int command_show(int argc, char **argv);
 int command_check(int argc, char **argv);
 int command_errata(int argc, char **argv);
 int command_run(int argc, char **argv);
+int command_serve(int argc, char **argv);
 int command_mutate(int argc, char **argv);
 int command_shell(int argc, char **argv);
 int command_decode(int argc, char **argv);

@@ -24,6 +24,14 @@ const char *catch_complaint(void (*work)(void *context), void *context)
 	return NULL;
 }
 
+void *swap_catcher(void *other)
+{
+	void *last = catcher;
+
+	catcher = other;
+	return last;
+}
+
 void complain(const char *template, ...)
 {
 	va_list args;
@@ -47,4 +55,11 @@ void die(const char *template, ...)
 	va_end(args);
 	fputc('\n', stderr);
 	exit(EXIT_TROUBLE);
+}
+
+void *must_have(void *memory)
+{
+	if (!memory)
+		die("out of memory");
+	return memory;
 }

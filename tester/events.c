@@ -5,6 +5,7 @@
 
 #include "tester/complaint.h"
 #include "tester/disturb/disturbance.h"
+#include "tester/serve/beside.h"
 
 #define MAX_EVENTS_SHOWN 8
 
@@ -182,7 +183,7 @@ bool expect_event(struct run *run, const struct expectation *expectation)
 	const char *subject = expectation->message->subject;
 	struct miss miss = { 0 };
 
-	if (!run->iut) {
+	if (is_dry(run)) {
 		capture_unknown(&run->progress.variables, expectation->pattern);
 		return true;
 	}
@@ -199,6 +200,7 @@ bool expect_event(struct run *run, const struct expectation *expectation)
 			return true;
 		}
 	}
+	run->is_starved |= !miss.event;
 	if (!miss.event)
 		return failed_to_arrive(run, expectation);
 	return failed(run, "expected %s\n  received %s%s", message_text(expectation->message, false),
@@ -236,6 +238,7 @@ bool commit(struct run *run)
 {
 	const struct event *event;
 
+	run->commitments += !!run->instance;
 	if (!run->iut)
 		return true;
 	/* In real time a wait ends early by the tolerance, and is made up for here. */
@@ -255,7 +258,7 @@ bool collect(struct run *run)
 {
 	do
 		iut_settle(run->iut);
-	while (disturbance_answer(run));
+	while (disturbance_answer(run) || beside_run(run));
 	watch_view(run);
 	return run->stray ? failed(run, "received %s", run->stray->text) : check_trouble(run);
 }

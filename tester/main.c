@@ -19,6 +19,7 @@ static const struct command {
 	{ "check", command_check, "look for mistakes in the TPs, without an SSF", false },
 	{ "errata", command_errata, "print where each TP departs from its standard's text", false },
 	{ "run", command_run, "run the TPs, and print TAP", false },
+	{ "serve", command_serve, "be an SCF that runs the services in these files, until it is stopped", false },
 	{ "load", command_load, "make many calls, and count, check and time them; see load --help", true },
 	{ "mutate", command_mutate, "score the TPs, or a command that follows --, by the seeded faults that they catch",
 	  false },

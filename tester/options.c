@@ -182,6 +182,9 @@ static const struct option_row rows[] = {
 	{ "timeout", "MS", read_number, FIELD(timeout_ms), "how long an answer may take (5000)" },
 	{ "settle", "MS", read_number, FIELD(settle_ms), "the silence after which all answers are in (30)" },
 	{ "tolerance", "MS", read_number, FIELD(tolerance_ms), "by how much a timer may be off (400)" },
+	{ .help = "For serve" },
+	{ "activity-test", "MS", read_number, FIELD(activity_test_ms),
+	  "the silence after which a dialogue is tested (300000)" },
 	{ .help = "For mutate" },
 	{ "faults", "PATTERN", read_word, FIELD(faults), "try only these faults; may be repeated" },
 	{ "jobs", "N", read_number, FIELD(jobs),
@@ -226,9 +229,11 @@ static bool is_path(const char *argument)
 
 static void check(struct options *options)
 {
-	if (!options->inap != !options->sigcon)
-		die("an SSF that is already running needs both --inap and --sigcon");
-	if (options->inap) {
+	if (!options->activity_test_ms)
+		die("--activity-test cannot be 0");
+	if (options->inap || options->sigcon) {
+		if (options->test_control && !options->sigcon)
+			die("--test-control needs --sigcon");
 		if (options->program)
 			die("--ssfd starts an SSF, so it does not go with --inap");
 		for (size_t i = 0; i < options->arguments.count; i += 2) {
@@ -252,7 +257,7 @@ static void check(struct options *options)
 		die("--disturb needs test control and the virtual clock");
 }
 
-void options_read(struct options *options, int argc, char **argv)
+static void read_all(struct options *options, int argc, char **argv)
 {
 	int i = 0;
 
@@ -264,6 +269,7 @@ void options_read(struct options *options, int argc, char **argv)
 		.timeout_ms = 5000,
 		.settle_ms = 30,
 		.tolerance_ms = 400,
+		.activity_test_ms = 300000,
 		.triggers.kind = VALUE_LIST,
 		.jobs = -1,
 	};
@@ -279,6 +285,19 @@ void options_read(struct options *options, int argc, char **argv)
 	}
 	while (++i < argc)
 		words_add(&options->command, argv[i]);
+}
+
+void options_read(struct options *options, int argc, char **argv)
+{
+	read_all(options, argc, argv);
+	if (!options->inap != !options->sigcon)
+		die("an SSF that is already running needs both --inap and --sigcon");
+	check(options);
+}
+
+void options_read_either_side(struct options *options, int argc, char **argv)
+{
+	read_all(options, argc, argv);
 	check(options);
 }
 

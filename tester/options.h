@@ -57,12 +57,16 @@ struct options {
 	bool stop_at_failure;
 	const char *pcap, *pcap_folder, *junit, *html;
 
+	int64_t activity_test_ms; /* the silence after which a service's dialogue is tested */
+
 	struct words faults; /* patterns, for mutate */
 	int64_t jobs;	     /* -1 if it is not given */
 };
 
 /* Reads the arguments that follow the command's name. Mistakes end the program. */
 void options_read(struct options *options, int argc, char **argv);
+/* The same for a command that can do with one of --inap and --sigcon. */
+void options_read_either_side(struct options *options, int argc, char **argv);
 void options_free(struct options *options);
 void options_print_help(void);
 /* Notes a setting of the SSF, and has an ssfd of ours started with it. Complains of a bad one. */

@@ -6,9 +6,10 @@
 
 #include "tester/complaint.h"
 #include "tester/disturb/disturbance.h"
-#include "tester/scf/dialogue.h"
 #include "tester/files.h"
 #include "tester/selection/needs.h"
+#include "tester/serve/beside.h"
+#include "tester/serve/instance.h"
 
 struct attempt {
 	struct run *run;
@@ -79,6 +80,10 @@ void add_arrow(struct run *run, struct channel *channel, bool from_ssf, const ch
 		.detail = detail,
 		.channel = channel,
 	};
+	if (run->instance) {
+		instance_draw(run->instance, arrow);
+		return;
+	}
 	*(outcome->last_arrow ? &outcome->last_arrow->next : &outcome->arrows) = arrow;
 	outcome->last_arrow = arrow;
 }
@@ -92,7 +97,7 @@ static bool check_nothing_left(struct run *run)
 		return false;
 	if (status->dialogues && wait_ms && !wait_until(run, run->now_ms + wait_ms))
 		return false;
-	if (run->disturbance && !disturbance_stop(run))
+	if (!beside_is_over(run) || (run->disturbance && !disturbance_stop(run)))
 		return false;
 	if (status->calls || status->dialogues || status->timers)
 		return failed(run, "at the end the SSF still holds calls=%lld dialogues=%lld timers=%lld",
@@ -133,7 +138,7 @@ static void run_body(void *context)
 
 static void receive_tcap(void *user, struct octets message)
 {
-	if (!disturbance_takes_tcap(user, message))
+	if (!disturbance_takes_tcap(user, message) && !beside_takes_tcap(user, message))
 		dialogue_receive(user, message);
 }
 
@@ -195,6 +200,7 @@ static void run_once(struct run *run)
 		run->verdict = VERDICT_FAIL;
 		failed(run, "%s", complaint);
 	}
+	beside_stop(run);
 	if (run->iut)
 		clear_up(run);
 	name_arrows(run, before ? before->next : outcome->arrows);

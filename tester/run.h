@@ -73,8 +73,9 @@ struct choices {
 struct run {
 	const struct suite *suite;
 	const struct options *options;
-	struct iut *iut; /* NULL in a dry run */
-	struct outcome *outcome;
+	struct iut *iut;	   /* NULL in a dry run, and in an instance */
+	struct instance *instance; /* of a service; or NULL */
+	struct outcome *outcome;   /* NULL in an instance */
 	struct choices *choices;
 	struct value *counters; /* a record: the dry run names those that the TP reads, and the reset fills them in */
 	const char *variant;	/* the choices so far, for people */
@@ -82,8 +83,10 @@ struct run {
 	struct frame *frame;
 	struct progress progress;
 	unsigned int commitments;
-	unsigned int attempts; /* how many alternatives are being tried, one within the other */
-	enum verdict verdict;  /* what a failure here would be */
+	unsigned int attempts;	   /* how many alternatives are being tried, one within the other */
+	unsigned int tentative_at; /* the commitments when the innermost of those began */
+	bool is_starved;	   /* an expectation has failed only because nothing has come */
+	enum verdict verdict;	   /* what a failure here would be */
 	const char *failure;
 	enum tp_part part;
 
@@ -92,6 +95,7 @@ struct run {
 	unsigned int alternatives; /* how many blocks of "either" and "optional" are open */
 	const char *doubt;	   /* why the SSF would refuse the last line, until the TP expects that */
 	const char *mistake;
+	struct service *service; /* if it is of one */
 
 	struct channel *channels, *last_channel;
 	struct event *events, *last_event; /* since the last commitment */
@@ -104,12 +108,29 @@ struct run {
 	int64_t next_ref;
 	const struct view *view;	       /* the last */
 	struct disturbance_state *disturbance; /* or NULL */
+	struct beside *beside;		       /* the services that the TP runs; or NULL */
 
 	const struct map *settings; /* that the TP has changed, by their names in lower case */
 	int64_t now_ms;		    /* the TP's time, from 0 */
 	int64_t started_ms;	    /* on the monotonic clock */
 	int64_t date_ms;	    /* the SSF's date at time 0 */
 };
+
+static inline bool is_dry(const struct run *run)
+{
+	return !run->iut && !run->instance;
+}
+
+static inline bool is_described(const struct run *run)
+{
+	return run->outcome && run->outcome->description;
+}
+
+/* Whether what happens now may yet be undone. */
+static inline bool is_tentative(const struct run *run)
+{
+	return run->attempts && run->tentative_at == run->commitments;
+}
 
 /* A send or expectation, with its parts worked out. All but the head may be NULL. */
 struct message {

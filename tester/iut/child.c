@@ -192,3 +192,18 @@ struct words child_command(const struct options *options)
 		words_add(&argv, options->arguments.items[i]);
 	return argv;
 }
+
+/* The user's own arguments come later, and win. */
+void child_start_quiet(struct child *child, const struct options *given)
+{
+	struct options options = *given;
+	const char *problem;
+
+	options.arguments = (struct words){ 0 };
+	words_add(&options.arguments, "--log-level=notice");
+	for (size_t i = 0; i < given->arguments.count; i++)
+		words_add(&options.arguments, given->arguments.items[i]);
+	problem = child_start(child, child_command(&options).items);
+	if (problem)
+		die("%s", problem);
+}

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Letting time pass, on the SSF's virtual clock or for real. */
-#include "tester/run.h"
+#include "tester/serve/beside.h"
 
 /* The step, if the SSF does not say when its next timer is due. */
 #define BLIND_STEP_MS 100
@@ -29,11 +29,13 @@ static void advance(struct run *run, int64_t most_ms)
 bool pass_time(struct run *run, int64_t end_ms)
 {
 	while (!first_loud_event(run, NULL) && present_ms(run) < end_ms) {
+		int64_t stop_ms = beside_next_ms(run) < end_ms ? beside_next_ms(run) : end_ms;
+
 		run->commitments++;
 		if (run->options->virtual_clock)
-			advance(run, end_ms - run->now_ms);
+			advance(run, stop_ms - run->now_ms);
 		else
-			iut_listen(run->iut, end_ms - present_ms(run));
+			iut_listen(run->iut, stop_ms - present_ms(run));
 		if (!collect(run))
 			return false;
 	}

@@ -15,6 +15,7 @@
 #include "tester/parties/vocabulary.h"
 #include "tester/selection/needs.h"
 #include "tester/selection/pixit.h"
+#include "tester/serve/service.h"
 
 #define START_DATE "2026-01-01T10:00:00"
 
@@ -172,6 +173,8 @@ bool control(struct run *run, const char *name, const struct value *keys)
 		keys = clock_keys(run, time);
 	}
 	line = line_text(name, keys);
+	if (run->service)
+		service_note_control(run->service, name, keys);
 	if (is_set && !note_settings(run, keys))
 		return false;
 	if (!strcasecmp(name, "Reset"))

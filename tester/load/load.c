@@ -183,6 +183,7 @@ static void exchange(struct load *load, uint64_t until_us)
 	uint64_t now_ms = load->traffic.now_us / 1000, until_ms = timers_next(&load->traffic.timers);
 	struct pollfd fds[MAX_OTHER_FDS];
 	size_t mark = arena_mark();
+	int wait_ms;
 
 	if (until_us / 1000 < until_ms)
 		until_ms = until_us / 1000 + 1;
@@ -190,8 +191,10 @@ static void exchange(struct load *load, uint64_t until_us)
 		fds[i] = (struct pollfd){ .fd = i ? -1 : load->sigcon.fd, .events = POLLIN };
 	flush_lines(load);
 	until_ms = until_ms < now_ms ? now_ms : until_ms;
-	if (!load->transport->wait(load->transport, fds,
-				   until_ms - now_ms < LONGEST_WAIT_MS ? (int)(until_ms - now_ms) : LONGEST_WAIT_MS))
+	wait_ms = until_ms - now_ms < LONGEST_WAIT_MS ? (int)(until_ms - now_ms) : LONGEST_WAIT_MS;
+	if (!load->transport)
+		poll(fds, 1, wait_ms);
+	else if (!load->transport->wait(load->transport, fds, wait_ms))
 		trouble(load, "the link to the SSF went down");
 	if (fds[0].revents)
 		read_lines(load);
@@ -355,7 +358,7 @@ static bool run(struct load *load)
 	struct sample idle = take_sample(load), before, after;
 
 	traffic_set_time(traffic, idle.time_us);
-	offer(load, plan->background, CALL_MONITORED, TRAFFIC_FOR_EVER, 0);
+	offer(load, plan->background, traffic->plays_scf ? CALL_MONITORED : CALL_SIMPLE, TRAFFIC_FOR_EVER, 0);
 	await_calls(load);
 	traffic->to_initial_dp = traffic->to_setup_req = (struct latency){ 0 };
 	before = take_sample(load);
@@ -368,38 +371,26 @@ static bool run(struct load *load)
 	       traffic->completed == (uint64_t)(plan->background + plan->count);
 }
 
-/* A line of log for each primitive would be most of the work. The user's own arguments come later, and win. */
-static void start_ssfd(struct load *load)
-{
-	struct options options = load->plan.options;
-	const char *problem;
-
-	options.arguments = (struct words){ 0 };
-	words_add(&options.arguments, "--log-level=notice");
-	for (size_t i = 0; i < load->plan.options.arguments.count; i++)
-		words_add(&options.arguments, load->plan.options.arguments.items[i]);
-	problem = child_start(&load->child, child_command(&options).items);
-	if (problem)
-		die("%s", problem);
-}
-
 static bool connect_to_ssf(struct load *load)
 {
 	const struct transport_user user = { take_tcap, take_garbage, ignore_sccp, load };
 	const struct options *options = &load->plan.options;
 
-	if (!options->inap)
-		start_ssfd(load);
-	load->transport = (options->link == LINK_IPA ? ipa_open : m3ua_open)(
-		options, options->inap ? options->inap : load->child.inap, user, &load->trouble);
-	if (!load->transport || !stream_connect(&load->sigcon, options->inap ? options->sigcon : load->child.sigcon,
+	if (!options->sigcon)
+		child_start_quiet(&load->child, options);
+	if (load->traffic.plays_scf)
+		load->transport = (options->link == LINK_IPA ? ipa_open : m3ua_open)(
+			options, options->inap ? options->inap : load->child.inap, user, &load->trouble);
+	if (in_trouble(load) || !stream_connect(&load->sigcon, options->sigcon ? options->sigcon : load->child.sigcon,
 						options->timeout_ms, &load->trouble))
 		return false;
 	load->start_us = us_of(CLOCK_MONOTONIC);
-	if (options->test_control) {
+	if (!load->traffic.plays_scf)
+		control(load, "Attach origin=1");
+	else if (options->test_control)
 		control(load, format("SetTrigger dp=analysedInformation key=1 called=%s", load->plan.prefix));
+	if (options->test_control)
 		control(load, "Sync");
-	}
 	return !in_trouble(load);
 }
 
@@ -416,6 +407,7 @@ int command_load(int argc, char **argv)
 	load->traffic.user = load;
 	load->traffic.prefix = load->plan.prefix;
 	load->traffic.timeout_ms = load->plan.options.timeout_ms;
+	load->traffic.plays_scf = !load->plan.leaves_scf_to_others;
 	traffic_init(&load->traffic);
 	if (connect_to_ssf(load)) {
 		signal(SIGINT, interrupt);

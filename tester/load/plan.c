@@ -69,7 +69,7 @@ static void print_help(void)
 {
 	puts("usage: ssf-tester load [OPTION...]\n\n"
 	     "Makes calls through an SSF, as both parties and the SCF, and checks each. Without --inap it starts an "
-	     "ssfd.\n\nOptions:");
+	     "ssfd.\nWith --sigcon alone it plays only the parties.\n\nOptions:");
 	for (const struct row *row = rows; row < rows + ARRAY_SIZE(rows); row++)
 		printf("  %-24s%s\n", format("--%s %s", row->name, row->argument), row->help);
 	puts("\nAs in ssf-tester --help:\n"
@@ -115,8 +115,13 @@ void plan_read(struct plan *plan, int argc, char **argv)
 		i += read_option(plan, argv + i, &shared);
 	if (!plan->window)
 		plan->window = plan->rate ? MAX_WINDOW : USUAL_WINDOW;
-	options_read(&plan->options, (int)shared.count, (char **)shared.items);
-	if (plan->options.inap && plan->options.arguments.count)
+	options_read_either_side(&plan->options, (int)shared.count, (char **)shared.items);
+	if (plan->options.inap && !plan->options.sigcon)
+		die("an SSF that is already running needs both --inap and --sigcon");
+	plan->leaves_scf_to_others = plan->options.sigcon && !plan->options.inap;
+	if (plan->leaves_scf_to_others && plan->kind != CALL_SIMPLE)
+		die("without --inap we are not the SCF, so only simple calls can be made");
+	if (plan->options.sigcon && plan->options.arguments.count)
 		die("load gives --set only to an ssfd that it starts, so it does not go with --inap");
 	plan->options.virtual_clock = false;
 }

@@ -17,6 +17,7 @@ struct plan {
 	int64_t background;
 	int64_t progress_ms;
 	const char *prefix;
+	bool leaves_scf_to_others;
 	struct options options; /* which SSF, and how to reach it */
 };
 

@@ -251,7 +251,7 @@ void traffic_offer(struct traffic *traffic, enum call_kind kind, uint64_t hold_m
 				    .offered_us = traffic->now_us,
 				    .hold_ms = hold_ms,
 				    .kind = kind,
-				    .awaited = scripts[kind].signs,
+				    .awaited = scripts[kind].signs & ~(traffic->plays_scf ? 0 : BIT(INITIAL_DP)),
 				    .calling_is_up = true };
 	INIT_LLIST_HEAD(&call->node);
 	hash_insert(&traffic->by_serial, &call->by_serial, serial);
@@ -354,9 +354,19 @@ void traffic_receive_tcap(struct traffic *traffic, struct octets input)
 
 /* The parties */
 
-static void take_setup(struct traffic *traffic, uint32_t ref, const char *digits)
+static struct load_call *call_of_setup(const struct traffic *traffic, const struct ssf_primitive *setup)
 {
-	struct load_call *call = call_of_number(traffic, digits);
+	const char *origin = ssf_primitive_get(setup, "origin");
+	int64_t serial;
+
+	if (traffic->plays_scf)
+		return call_of_number(traffic, ssf_primitive_get(setup, "called"));
+	return origin && text_to_number(origin, 1, INT32_MAX, &serial) ? FIND(traffic, by_serial, serial) : NULL;
+}
+
+static void take_setup(struct traffic *traffic, uint32_t ref, const struct ssf_primitive *setup)
+{
+	struct load_call *call = call_of_setup(traffic, setup);
 
 	if (FIND(traffic, by_called_ref, ref)) {
 		traffic_note_stray(traffic, "a SetupReq with ref %" PRIu32 ", which is in use", ref);
@@ -406,7 +416,7 @@ void traffic_receive_primitive(struct traffic *traffic, const struct ssf_primiti
 	char line[300];
 
 	if (has_ref && !strcasecmp(primitive->name, "SetupReq")) {
-		take_setup(traffic, ref, ssf_primitive_get(primitive, "called"));
+		take_setup(traffic, ref, primitive);
 	} else if (call && !strcasecmp(primitive->name, "ReleaseReq")) {
 		take_release(call, calling, ssf_primitive_get(primitive, "cause"));
 	} else if (calling && !strcasecmp(primitive->name, "SetupResp")) {

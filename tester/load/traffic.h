@@ -37,11 +37,12 @@ struct traffic_user {
 };
 
 struct traffic {
-	/* The owner fills in these four, and then calls traffic_init(). */
+	/* The owner fills in these five, and then calls traffic_init(). */
 	const struct traffic_user *callbacks;
 	void *user;
 	const char *prefix; /* of the dialled numbers */
 	uint64_t timeout_ms;
+	bool plays_scf; /* if not, a called leg is known by its origin, whatever number the SCF has given it */
 
 	uint64_t offered, completed, failed;
 	uint64_t strays;			    /* messages and lines that belong to no call */

@@ -3,11 +3,14 @@
 
 #include <string.h>
 
-#include "tester/scf/dialogue.h"
+#include "tester/complaint.h"
+#include "tester/serve/instance.h"
 
 bool run_block(struct run *run, const struct statement *statement)
 {
-	for (; statement; statement = statement->next) {
+	for (size_t mark = arena_mark(); statement; statement = statement->next) {
+		if (run->instance)
+			instance_step(run->instance, statement, mark);
 		if (!run_statement(run, statement))
 			return false;
 	}
@@ -58,12 +61,35 @@ bool run_if(struct run *run, const struct statement *statement)
 {
 	const struct value *condition = evaluate(run, statement->value);
 
-	if (condition->kind == VALUE_UNKNOWN && run->iut)
+	if (condition->kind == VALUE_UNKNOWN && !is_dry(run))
 		return not_selected(run, "it needs test control");
 	if (condition->kind == VALUE_UNKNOWN)
 		return check_alternative(run, "if the run shows so", statement->body) &&
 		       (!statement->otherwise || check_alternative(run, "else", statement->otherwise));
 	return run_block(run, value_truth(condition) ? statement->body : statement->otherwise);
+}
+
+bool run_while(struct run *run, const struct statement *statement)
+{
+	size_t mark = arena_mark();
+
+	if (is_dry(run)) {
+		evaluate(run, statement->value);
+		/* The second round finds unknown what the first has changed, and so goes further ways. */
+		return check_alternative(run, "while the run shows so", statement->body) &&
+		       (!run->service || check_alternative(run, "", statement->body));
+	}
+	for (unsigned int rounds = 0;; rounds++) {
+		run->frame->line = statement->line;
+		if (run->instance)
+			instance_step(run->instance, statement, mark);
+		else if (rounds == MAX_ROUNDS)
+			complain("in a TP a loop may have at most %d rounds", MAX_ROUNDS);
+		if (!value_truth(evaluate(run, statement->value)))
+			return true;
+		if (!run_block(run, statement->body))
+			return false;
+	}
 }
 
 enum attempt {
@@ -76,14 +102,16 @@ static enum attempt attempt(struct run *run, action *work, const struct statemen
 {
 	const struct progress progress = run->progress;
 	const struct map *locals = run->frame->locals;
-	unsigned int commitments = run->commitments;
+	const unsigned int commitments = run->commitments, outer = run->tentative_at;
 	enum verdict verdict = run->verdict;
 	bool passed;
 
 	run->attempts++;
+	run->tentative_at = commitments;
 	passed = work(run, statement);
+	run->tentative_at = outer;
 	run->attempts--;
-	if (passed || !run->iut || run->commitments != commitments)
+	if (passed || is_dry(run) || run->commitments != commitments)
 		return passed ? ATTEMPT_PASSED : ATTEMPT_FAILED;
 	return_to(run, &progress);
 	run->frame->locals = locals;
@@ -93,7 +121,7 @@ static enum attempt attempt(struct run *run, action *work, const struct statemen
 
 bool run_optional(struct run *run, const struct statement *statement)
 {
-	if (!run->iut)
+	if (is_dry(run))
 		return check_alternative(run, "optional", statement->body);
 	return attempt(run, run_block, statement->body) != ATTEMPT_FAILED;
 }
@@ -103,11 +131,11 @@ bool run_either(struct run *run, const struct statement *statement)
 	struct buffer failures = { 0 };
 	unsigned int line = statement->line;
 
-	for (const struct statement *branch = statement; branch && !run->iut; branch = branch->otherwise) {
+	for (const struct statement *branch = statement; branch && is_dry(run); branch = branch->otherwise) {
 		if (!check_alternative(run, branch == statement ? "either" : "or", branch->body))
 			return false;
 	}
-	for (const struct statement *branch = statement; branch && run->iut; branch = branch->otherwise) {
+	for (const struct statement *branch = statement; branch && !is_dry(run); branch = branch->otherwise) {
 		enum attempt result = attempt(run, run_block, branch->body);
 
 		if (result == ATTEMPT_UNDONE)
@@ -116,7 +144,7 @@ bool run_either(struct run *run, const struct statement *statement)
 			return result == ATTEMPT_PASSED;
 	}
 	run->frame->line = line;
-	return !run->iut || failed(run, "none of the alternatives holds:%s", failures.data);
+	return is_dry(run) || failed(run, "none of the alternatives holds:%s", failures.data);
 }
 
 /* In real time, what is expected may still be on its way. */
@@ -131,7 +159,7 @@ bool run_unordered(struct run *run, const struct statement *statement)
 	size_t count = 0, next = 0;
 	const char *first_failure = NULL;
 
-	if (!run->iut)
+	if (is_dry(run))
 		return run_under(run, "unordered", statement->body);
 	for (each = statement->body; each; each = each->next)
 		count++;
@@ -164,12 +192,35 @@ bool run_together(struct run *run, const struct statement *statement)
 	return passed && dialogue_flush(run);
 }
 
+/* A service waits for as long as it takes, unless what has come is in the way. */
+static bool serve_patiently(struct run *run, action *work, const struct statement *statement)
+{
+	struct instance *instance = run->instance;
+
+	for (;;) {
+		unsigned int waits = instance->waits;
+		size_t mark = arena_mark();
+		enum attempt result;
+
+		run->is_starved = false;
+		result = attempt(run, work, statement);
+		if (result != ATTEMPT_UNDONE || !run->is_starved || !instance_may_hear_more(instance))
+			return result == ATTEMPT_PASSED;
+		if (instance->waits == waits)
+			arena_release(mark);
+		run->failure = NULL;
+		instance_await_more(instance);
+	}
+}
+
 bool run_patiently(struct run *run, action *work, const struct statement *statement)
 {
 	enum attempt result;
 
-	if (run->attempts)
+	if (is_tentative(run))
 		return work(run, statement);
+	if (run->instance)
+		return serve_patiently(run, work, statement);
 	do
 		result = attempt(run, work, statement);
 	while (result == ATTEMPT_UNDONE && more_arrives(run));

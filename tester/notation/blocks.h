@@ -4,10 +4,12 @@
 
 #include "tester/run.h"
 
+#define MAX_ROUNDS 100000
+
 /* False when the TP fails. */
 typedef bool action(struct run *run, const struct statement *statement);
 
-action run_sequence, run_amble, run_if, run_optional, run_either, run_unordered, run_together;
+action run_sequence, run_amble, run_if, run_while, run_optional, run_either, run_unordered, run_together;
 
 /* A description shows the block under the heading. */
 bool run_under(struct run *run, const char *heading, const struct statement *block);

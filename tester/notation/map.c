@@ -34,3 +34,12 @@ void *map_get(const struct map *map, const char *name)
 		map = map->below[way & 1];
 	return map ? (void *)map->item : NULL;
 }
+
+void map_walk(const struct map *map, void (*visit)(void *user, const char *name, const void *item), void *user)
+{
+	for (; map; map = map->below[1]) {
+		if (map->item)
+			visit(user, map->name, map->item);
+		map_walk(map->below[0], visit, user);
+	}
+}

@@ -8,3 +8,4 @@ struct map;
 /* The name is not copied. To set NULL is to remove. */
 void map_set(const struct map **map, const char *name, const void *item);
 void *map_get(const struct map *map, const char *name);
+void map_walk(const struct map *map, void (*visit)(void *user, const char *name, const void *item), void *user);

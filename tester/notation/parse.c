@@ -178,6 +178,12 @@ static void parse_if(struct block block, struct statement *statement)
 	statement->otherwise = parse_body(block);
 }
 
+static void parse_while(struct block block, struct statement *statement)
+{
+	statement->value = parse_expression(block.lexer);
+	parse_block(block, statement);
+}
+
 static void parse_either(struct block block, struct statement *statement)
 {
 	parse_block(block, statement);
@@ -250,6 +256,7 @@ static const struct keyword {
 	void (*parse)(struct block block, struct statement *statement);
 } keywords[] = {
 	{ "use", STATEMENT_USE, parse_use },
+	{ "serve", STATEMENT_SERVE, parse_one_value },
 	{ "preamble", STATEMENT_PREAMBLE, parse_amble },
 	{ "postamble", STATEMENT_POSTAMBLE, parse_amble },
 	{ "let", STATEMENT_LET, parse_let },
@@ -269,6 +276,7 @@ static const struct keyword {
 	{ "within", STATEMENT_WITHIN, parse_time },
 	{ "if", STATEMENT_IF, parse_if },
 	{ "for", STATEMENT_FOR, parse_loop },
+	{ "while", STATEMENT_WHILE, parse_while },
 	{ "either", STATEMENT_EITHER, parse_either },
 	{ "optional", STATEMENT_OPTIONAL, parse_optional },
 	{ "unordered", STATEMENT_UNORDERED, parse_block },
@@ -339,13 +347,14 @@ static void parse_outer_erratum(struct lexer *lexer, struct definition *definiti
 static void parse_definition(struct lexer *lexer, struct definition *definition)
 {
 	struct block top = { .lexer = lexer };
-	bool has_sign;
+	bool is_service = lexer_take(lexer, TOKEN_WORD, "service"), has_sign;
 
-	if (lexer_take(lexer, TOKEN_WORD, "tp")) {
-		definition->kind = DEFINITION_TP;
+	if (is_service || lexer_take(lexer, TOKEN_WORD, "tp")) {
+		definition->kind = is_service ? DEFINITION_SERVICE : DEFINITION_TP;
 		if (strpbrk(lexer->text, "/*#%:+"))
 			complain("an identifier is made of letters, digits, _, - and .");
-		definition->name = lexer_need(lexer, TOKEN_WORD, "the TP's identifier");
+		definition->name =
+			lexer_need(lexer, TOKEN_WORD, is_service ? "the service's name" : "the TP's identifier");
 		definition->title = lexer_need_text(lexer, "a title in double quotes");
 		definition->body = parse_body(top);
 		return;
@@ -363,7 +372,7 @@ static void parse_definition(struct lexer *lexer, struct definition *definition)
 	else if (lexer_take(lexer, TOKEN_WORD, "let"))
 		definition->kind = DEFINITION_VALUE;
 	else
-		lexer_expected(lexer, definition->visibility ? "step or let" : "tp, step, let or edition");
+		lexer_expected(lexer, definition->visibility ? "step or let" : "tp, service, step, let or edition");
 	has_sign = lexer->kind == TOKEN_KEY;
 	definition->name = parse_variable_name(lexer);
 	definition->parameters = has_sign ? NULL : parse_parameters(lexer);

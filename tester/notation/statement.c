@@ -5,10 +5,10 @@
 
 #include "tester/complaint.h"
 #include "tester/notation/blocks.h"
-#include "tester/scf/dialogue.h"
 #include "tester/selection/needs.h"
+#include "tester/serve/beside.h"
+#include "tester/serve/instance.h"
 
-#define MAX_ROUNDS 100000
 #define MAX_SECONDS 1e9
 
 static const struct value *evaluate_if_there(struct run *run, const struct expression *expression)
@@ -67,10 +67,14 @@ static bool run_message(struct run *run, const struct statement *statement)
 		return true;
 	message.subject = value_text(subject, "a dialogue or party");
 	message.value = evaluate_content(run, &message, statement->value);
+	if (run->service || run->instance)
+		service_note_message(run->service, &message, is_send);
 	if (!exchange(run, &message, is_send))
 		return false;
+	if (run->instance)
+		return true;
 	needs_note_message(run, &message, is_send);
-	if (run->outcome->description)
+	if (is_described(run))
 		describe_step(run, "%s", message_text(&message, is_send));
 	return true;
 }
@@ -88,6 +92,11 @@ static const struct value *evaluate_keys(struct run *run, const struct statement
 static bool run_control(struct run *run, const struct statement *statement)
 {
 	return control(run, statement->name, evaluate_keys(run, statement));
+}
+
+static bool run_serve(struct run *run, const struct statement *statement)
+{
+	return beside_serve(run, value_text(evaluate(run, statement->value), "the name of a service"));
 }
 
 static bool run_needs(struct run *run, const struct statement *statement)
@@ -144,9 +153,12 @@ static bool run_use(struct run *run, const struct statement *statement)
 static bool run_let(struct run *run, const struct statement *statement)
 {
 	bool is_local = variable_get(run->frame->locals, statement->name);
+	const struct value *value = evaluate(run, statement->value);
 
-	variable_set(is_local ? &run->frame->locals : &run->progress.variables, statement->name,
-		     evaluate(run, statement->value));
+	/* A service's dry run cannot know which of its branches have been taken. */
+	if (run->service && run->alternatives)
+		value = &value_unknown;
+	variable_set(is_local ? &run->frame->locals : &run->progress.variables, statement->name, value);
 	return true;
 }
 
@@ -177,7 +189,9 @@ static bool run_for(struct run *run, const struct statement *statement)
 	const struct value *items = evaluate_items(run, statement->value);
 	const struct value *hidden = variable_get(run->frame->locals, statement->name);
 
-	for (size_t i = 0; i < items->count; i++) {
+	for (size_t i = 0, mark = arena_mark(); i < items->count; i++) {
+		if (run->instance)
+			instance_step(run->instance, statement, mark);
 		variable_set(&run->frame->locals, statement->name, items->members[i].value);
 		if (!run_block(run, statement->body))
 			return false;
@@ -205,7 +219,7 @@ static bool run_variant(struct run *run, const struct statement *statement)
 	text = format("%s = %s", statement->name, value_format(item));
 	run->variant = run->variant ? format("%s, %s", run->variant, text) : text;
 	describe_step(run, "variant %s, the first of %s", text, value_format(items));
-	if (run->iut)
+	if (!is_dry(run))
 		add_arrow(run, NULL, false, "variant", text);
 	return true;
 }
@@ -231,7 +245,7 @@ static bool run_hears(struct run *run, const struct statement *statement)
 			others = operate("+", others,
 					 other->kind == VALUE_LIST ? other : value_of_one(VALUE_LIST, NULL, other));
 	}
-	if (run->outcome->description)
+	if (is_described(run))
 		describe_step(run, "hears %s %s", value_format(party), others->count ? value_format(others) : "nobody");
 	return party->kind == VALUE_UNKNOWN || check_hearing(run, value_text(party, "a party"), others);
 }
@@ -241,7 +255,7 @@ static bool run_assert(struct run *run, const struct statement *statement)
 	const struct expression *condition = statement->value;
 
 	describe_line(run);
-	if (value_truth(evaluate(run, condition)) || !run->iut)
+	if (value_truth(evaluate(run, condition)) || is_dry(run))
 		return true;
 	if (condition->kind != EXPRESSION_OPERATOR || !strchr("=!<>", *condition->text))
 		return failed(run, "the assertion does not hold");
@@ -253,7 +267,7 @@ static bool run_note(struct run *run, const struct statement *statement)
 {
 	const struct value *text = evaluate(run, statement->value);
 
-	if (run->iut)
+	if (!is_dry(run))
 		add_arrow(run, NULL, false, text->kind == VALUE_WORD ? text->text : value_format(text), "");
 	return true;
 }
@@ -302,7 +316,7 @@ static bool run_time(struct run *run, const struct statement *statement)
 	check_options(options, "since");
 	if (run->together)
 		complain("time cannot pass inside 'together'");
-	if (!run->iut) {
+	if (is_dry(run)) {
 		describe_step(run, "%s %s s%s",
 			      statement->kind == STATEMENT_WAIT	   ? "wait"
 			      : statement->kind == STATEMENT_AFTER ? "after"
@@ -311,35 +325,63 @@ static bool run_time(struct run *run, const struct statement *statement)
 		needs_note_time(run, last - start);
 		return true;
 	}
+	if (run->instance)
+		return (statement->kind == STATEMENT_WAIT ? instance_sleep : instance_await_event)(run->instance, last);
 	if (statement->kind == STATEMENT_WAIT)
 		return wait_until(run, last);
 	return await_event(run, statement->kind == STATEMENT_WITHIN ? start : first, last);
 }
 
+enum manner {
+	AT_ONCE,
+	AWAITS,	 /* in real time, it may be tried again when more has arrived */
+	SETS_UP, /* it is about a whole service, and is passed over in an instance */
+};
+
 static const struct {
 	bool (*run)(struct run *run, const struct statement *statement);
-	bool awaits; /* in real time, it may be tried again when more has arrived */
+	enum manner manner;
 } actions[] = {
-	[STATEMENT_SEND] = { run_message, false },	[STATEMENT_EXPECT] = { run_message, true },
-	[STATEMENT_CONTROL] = { run_control, false },	[STATEMENT_USE] = { run_use, false },
-	[STATEMENT_PREAMBLE] = { run_amble, false },	[STATEMENT_POSTAMBLE] = { run_amble, false },
-	[STATEMENT_LET] = { run_let, false },		[STATEMENT_VARIANT] = { run_variant, false },
-	[STATEMENT_SELECT] = { run_select, false },	[STATEMENT_EDITION] = { run_edition, false },
-	[STATEMENT_COUNTS] = { run_counts, false },	[STATEMENT_COUNTER] = { run_counter, false },
-	[STATEMENT_HEARS] = { run_hears, true },	[STATEMENT_ASSERT] = { run_assert, false },
-	[STATEMENT_NOTE] = { run_note, false },		[STATEMENT_ERRATUM] = { run_erratum, false },
-	[STATEMENT_WAIT] = { run_time, false },		[STATEMENT_AFTER] = { run_time, false },
-	[STATEMENT_WITHIN] = { run_time, false },	[STATEMENT_IF] = { run_if, false },
-	[STATEMENT_FOR] = { run_for, false },		[STATEMENT_EITHER] = { run_either, true },
-	[STATEMENT_OPTIONAL] = { run_optional, false }, [STATEMENT_UNORDERED] = { run_unordered, true },
-	[STATEMENT_SEQUENCE] = { run_sequence, false }, [STATEMENT_TOGETHER] = { run_together, false },
-	[STATEMENT_NEEDS] = { run_needs, false },	[STATEMENT_ASSUME] = { run_assume, false },
+	[STATEMENT_SEND] = { run_message, AT_ONCE },
+	[STATEMENT_EXPECT] = { run_message, AWAITS },
+	[STATEMENT_CONTROL] = { run_control, SETS_UP },
+	[STATEMENT_USE] = { run_use, AT_ONCE },
+	[STATEMENT_SERVE] = { run_serve, SETS_UP },
+	[STATEMENT_PREAMBLE] = { run_amble, AT_ONCE },
+	[STATEMENT_POSTAMBLE] = { run_amble, AT_ONCE },
+	[STATEMENT_LET] = { run_let, AT_ONCE },
+	[STATEMENT_VARIANT] = { run_variant, SETS_UP },
+	[STATEMENT_SELECT] = { run_select, SETS_UP },
+	[STATEMENT_NEEDS] = { run_needs, SETS_UP },
+	[STATEMENT_ASSUME] = { run_assume, SETS_UP },
+	[STATEMENT_EDITION] = { run_edition, SETS_UP },
+	[STATEMENT_COUNTS] = { run_counts, SETS_UP },
+	[STATEMENT_COUNTER] = { run_counter, SETS_UP },
+	[STATEMENT_HEARS] = { run_hears, AWAITS },
+	[STATEMENT_ASSERT] = { run_assert, AT_ONCE },
+	[STATEMENT_NOTE] = { run_note, AT_ONCE },
+	[STATEMENT_ERRATUM] = { run_erratum, SETS_UP },
+	[STATEMENT_WAIT] = { run_time, AT_ONCE },
+	[STATEMENT_AFTER] = { run_time, AT_ONCE },
+	[STATEMENT_WITHIN] = { run_time, AT_ONCE },
+	[STATEMENT_IF] = { run_if, AT_ONCE },
+	[STATEMENT_FOR] = { run_for, AT_ONCE },
+	[STATEMENT_WHILE] = { run_while, AT_ONCE },
+	[STATEMENT_EITHER] = { run_either, AWAITS },
+	[STATEMENT_OPTIONAL] = { run_optional, AT_ONCE },
+	[STATEMENT_UNORDERED] = { run_unordered, AWAITS },
+	[STATEMENT_SEQUENCE] = { run_sequence, AT_ONCE },
+	[STATEMENT_TOGETHER] = { run_together, AT_ONCE },
 };
 
 bool run_statement(struct run *run, const struct statement *statement)
 {
+	enum manner manner = actions[statement->kind].manner;
+
 	run->frame->line = statement->line;
-	if (actions[statement->kind].awaits)
+	if (run->service || (run->instance && manner != SETS_UP))
+		service_note_statement(statement);
+	if (manner == AWAITS)
 		return run_patiently(run, actions[statement->kind].run, statement);
-	return actions[statement->kind].run(run, statement);
+	return (run->instance && manner == SETS_UP) || actions[statement->kind].run(run, statement);
 }

@@ -119,10 +119,18 @@ static const struct definition *clash(const struct suite *suite, const struct de
 	return NULL;
 }
 
+static void add_entry(struct suite_entry **first, struct suite_entry **last, const struct definition *definition)
+{
+	struct suite_entry *entry = NEW(struct suite_entry);
+
+	entry->tp = definition;
+	*(*last ? &(*last)->next : first) = entry;
+	*last = entry;
+}
+
 static void define(struct suite *suite, struct definition *definition)
 {
 	const struct definition *other = clash(suite, definition);
-	struct suite_entry *entry;
 
 	if (other) {
 		mistake(suite, "%s:%u: %s is already defined at %s:%u", definition->source->path, definition->line,
@@ -130,12 +138,10 @@ static void define(struct suite *suite, struct definition *definition)
 		return;
 	}
 	hash_insert(&suite->definitions, &definition->node, hash_text(definition->kind, definition->name));
-	if (definition->kind != DEFINITION_TP)
-		return;
-	entry = NEW(struct suite_entry);
-	entry->tp = definition;
-	*(suite->last_tp ? &suite->last_tp->next : &suite->tps) = entry;
-	suite->last_tp = entry;
+	if (definition->kind == DEFINITION_TP)
+		add_entry(&suite->tps, &suite->last_tp, definition);
+	if (definition->kind == DEFINITION_SERVICE && !suite->reads_library)
+		add_entry(&suite->services, &suite->last_service, definition);
 }
 
 static void parse(void *context)

@@ -12,6 +12,7 @@ struct suite_entry {
 /* A zeroed suite is empty. */
 struct suite {
 	struct suite_entry *tps, *last_tp; /* in the order of their files' names */
+	struct suite_entry *services, *last_service;
 	struct hash definitions;
 	struct source *sources;
 	struct seen_file *seen;

@@ -9,7 +9,7 @@
 
 void describe_need(struct run *run, const char *text, const char *why)
 {
-	struct description *description = run->outcome->description;
+	struct description *description = is_described(run) ? run->outcome->description : NULL;
 
 	if (!description || map_get(description->known_needs, text))
 		return;
@@ -19,7 +19,7 @@ void describe_need(struct run *run, const char *text, const char *why)
 
 static struct description *taking_steps(const struct run *run)
 {
-	struct description *description = run->outcome->description;
+	struct description *description = is_described(run) ? run->outcome->description : NULL;
 
 	return description && !description->has_steps && description->step_count <= MAX_STEPS ? description : NULL;
 }
@@ -39,13 +39,13 @@ void describe_step(struct run *run, const char *template, ...)
 
 void describe_begin(struct run *run)
 {
-	if (run->outcome->description)
+	if (is_described(run))
 		run->outcome->description->depth++;
 }
 
 void describe_end(struct run *run)
 {
-	if (run->outcome->description)
+	if (is_described(run))
 		run->outcome->description->depth--;
 }
 

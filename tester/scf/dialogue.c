@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "tester/complaint.h"
+#include "tester/serve/instance.h"
 
 /* Far from the ids that ssfd gives out, so that the two are easy to tell apart in a capture. */
 #define FIRST_TRANSACTION_ID 0xcf000001
@@ -15,13 +16,19 @@ struct dialogue *dialogue_new(struct run *run)
 {
 	/* It goes on from TP to TP, so that a late message is not taken for one of the next. */
 	static uint32_t next_id = FIRST_TRANSACTION_ID;
-	struct dialogue *dialogue = NEW(struct dialogue);
+	struct tcap_id id = tcap_id_from_number(next_id++);
+	struct dialogue *dialogue = run->instance ? instance_add_dialogue(run->instance, id) : NEW(struct dialogue);
 
-	dialogue->own_id = tcap_id_from_number(next_id++);
+	dialogue->own_id = id;
 	dialogue->edition = edition_in_force(run);
+	dialogue_add_to_run(run, dialogue);
+	return dialogue;
+}
+
+void dialogue_add_to_run(struct run *run, struct dialogue *dialogue)
+{
 	add_channel(run, &dialogue->channel, CHANNEL_DIALOGUE);
 	map_set(&run->by_id, hex_text(OCTETS_OF(dialogue->own_id)), dialogue);
-	return dialogue;
 }
 
 void dialogue_note_invoke(struct dialogue *dialogue, int id, int32_t code, bool from_ssf)
@@ -46,7 +53,7 @@ const struct value *dialogue_invoke_id(struct run *run, const char *name, const 
 	const struct dialogue *dialogue = as_dialogue(bound_channel(run, name));
 	int32_t code = operation_code(operation);
 
-	if (!run->iut)
+	if (is_dry(run))
 		return &value_unknown;
 	for (const struct invoke *invoke = dialogue ? dialogue->invokes : NULL; invoke; invoke = invoke->earlier) {
 		if (invoke->code == code)

@@ -37,6 +37,7 @@ static inline struct dialogue *as_dialogue(const struct channel *channel)
 
 /* dialogue.c */
 struct dialogue *dialogue_new(struct run *run);
+void dialogue_add_to_run(struct run *run, struct dialogue *dialogue);
 void dialogue_note_invoke(struct dialogue *dialogue, int id, int32_t code, bool from_ssf);
 const struct invoke *invoke_by_id(const struct dialogue *dialogue, int id, bool from_ssf);
 const struct value *dialogue_invoke_id(struct run *run, const char *name, const struct value *operation);
@@ -73,11 +74,17 @@ bool dialogue_send(struct run *run, const struct message *message);
 /* Sends what waits, unless a "together" is still open. */
 bool dialogue_flush(struct run *run);
 void abort_all_dialogues(struct run *run);
+/* For a service: these send by themselves. A dialogue that has ended is not closed again. */
+void dialogue_close(struct run *run, struct dialogue *dialogue, enum tcap_type type);
+void dialogue_test_activity(struct run *run, struct dialogue *dialogue, int invoke_id);
 
 /* dialogue_expect.c */
 bool dialogue_expect(struct run *run, const struct message *message);
 
 /* dialogue_receive.c */
-void dialogue_receive(void *user, struct octets octets);
+/* Returns the message's dialogue, or NULL. */
+struct dialogue *dialogue_receive(struct run *run, struct octets octets);
+/* Whether the message is well formed, and goes on a dialogue that the run does not have. */
+bool dialogue_is_foreign(struct run *run, struct octets octets);
 /* Notes a message of our own: its invokes, and its arrows on the ladder. */
 void dialogue_observe_sent(struct run *run, struct dialogue *dialogue, struct octets octets);

@@ -140,7 +140,7 @@ static bool expect_no_end(struct run *run, const char *name)
 {
 	struct dialogue *dialogue = as_dialogue(bound_channel(run, name));
 
-	if (!run->iut)
+	if (is_dry(run))
 		return true;
 	if (!dialogue)
 		return failed(run, "%s has not begun", name);

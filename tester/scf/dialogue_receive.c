@@ -279,19 +279,27 @@ static struct dialogue *dialogue_of(struct run *run, const struct tcap_message *
 					   : map_get(run->by_id, hex_text(OCTETS_OF(message->dtid)));
 }
 
-void dialogue_receive(void *user, struct octets octets)
+bool dialogue_is_foreign(struct run *run, struct octets octets)
 {
 	struct tcap_message message;
-	struct reading reading = { user, NULL, &message, true, NULL };
+
+	return tcap_message_read(octets, &message) && message.type != TCAP_BEGIN && !dialogue_of(run, &message);
+}
+
+struct dialogue *dialogue_receive(struct run *run, struct octets octets)
+{
+	struct tcap_message message;
+	struct reading reading = { run, NULL, &message, true, NULL };
 
 	if (!tcap_message_read(octets, &message))
 		fault(&reading, tcap_abort_cause_name(message.cause));
-	else if (!(reading.dialogue = dialogue_of(user, &message)))
+	else if (!(reading.dialogue = dialogue_of(run, &message)))
 		fault(&reading, "it belongs to no dialogue of this TP");
-	else
+	else if (!run->instance || !reading.dialogue->channel.has_ended) /* else it has crossed the service's End */
 		read_message(&reading);
 	if (reading.fault)
-		add_event(user, NULL, NULL,
+		add_event(run, NULL, NULL,
 			  format("an invalid %s: %s\n  %s", tcap_type_name(message.type), reading.fault,
 				 hex_text(octets)));
+	return reading.dialogue;
 }

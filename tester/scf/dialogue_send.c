@@ -6,7 +6,7 @@
 #include "protocol/inap/contract.h"
 #include "tester/codec/codec.h"
 #include "tester/complaint.h"
-#include "tester/scf/dialogue.h"
+#include "tester/serve/instance.h"
 
 /* A message that is being put together. */
 struct outgoing {
@@ -239,15 +239,22 @@ static struct octets write_message(const struct run *run, const struct outgoing 
 static bool transmit(struct run *run, struct dialogue *dialogue, struct octets octets)
 {
 	dialogue_observe_sent(run, dialogue, octets);
+	if (run->instance) {
+		instance_send(run->instance, octets);
+		return true;
+	}
 	iut_send_tcap(run->iut, octets);
 	return collect(run);
 }
 
 static bool await_first_answer(struct run *run, const struct dialogue *dialogue)
 {
-	while (!dialogue->ssf_id.length && !dialogue->channel.has_ended && !run->options->virtual_clock &&
-	       iut_listen(run->iut, run->options->timeout_ms))
-		;
+	while (!dialogue->ssf_id.length && !dialogue->channel.has_ended) {
+		if (run->instance)
+			instance_await_more(run->instance);
+		else if (run->options->virtual_clock || !iut_listen(run->iut, run->options->timeout_ms))
+			break;
+	}
 	return dialogue->ssf_id.length ||
 	       failed(run, "the SSF has not answered the Begin of %s with a Continue, so nothing more can be sent",
 		      channel_name(&dialogue->channel));
@@ -308,7 +315,7 @@ bool dialogue_send(struct run *run, const struct message *message)
 	struct dialogue *dialogue = as_dialogue(bound_channel(run, message->subject));
 	struct part part = make_part(message);
 
-	if (!run->iut) {
+	if (is_dry(run)) {
 		if (option(message, "context"))
 			context_octets(run, option(message, "context"));
 		capture_unknown(&run->progress.variables, message->options);
@@ -344,4 +351,23 @@ void abort_all_dialogues(struct run *run)
 		if (abort.dialogue && abort.dialogue->ssf_id.length && !channel->has_ended)
 			iut_send_tcap(run->iut, write_message(run, &abort));
 	}
+}
+
+void dialogue_close(struct run *run, struct dialogue *dialogue, enum tcap_type type)
+{
+	if (dialogue->ssf_id.length && !dialogue->channel.has_ended)
+		transmit(run, dialogue, write_message(run, &(struct outgoing){ .dialogue = dialogue, .type = type }));
+	dialogue->channel.has_ended = true;
+}
+
+void dialogue_test_activity(struct run *run, struct dialogue *dialogue, int invoke_id)
+{
+	const struct tcap_component test = { .type = TCAP_INVOKE, .invoke_id = invoke_id, .code = OP_activityTest };
+	struct outgoing outgoing = { .dialogue = dialogue };
+	uint8_t octets[16];
+	struct ber_writer writer = BER_WRITER(octets);
+
+	tcap_component_write(&writer, &test);
+	buffer_add(&outgoing.components, (const char *)octets, writer.length);
+	transmit(run, dialogue, write_message(run, &outgoing));
 }

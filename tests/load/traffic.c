@@ -27,7 +27,7 @@ static void start(enum call_kind kind, int calls)
 
 	if (traffic.callbacks)
 		traffic_free(&traffic);
-	traffic = (struct traffic){ .callbacks = &callbacks, .prefix = "80", .timeout_ms = 100 };
+	traffic = (struct traffic){ .callbacks = &callbacks, .prefix = "80", .timeout_ms = 100, .plays_scf = true };
 	traffic_init(&traffic);
 	problems[0] = '\0';
 	while (calls--)
