@@ -223,6 +223,8 @@ static uint64_t add_inband(struct keys *keys, const struct settings *settings, c
 	if (!repetitions)
 		return by_time;
 	add_number(keys, "repetitions", repetitions);
+	if (by_time != ENDLESS)
+		add_number(keys, "limit-ms", by_time);
 	by_count = repetitions * (once + pause) - pause;
 	return by_count < by_time ? by_count : by_time;
 }
@@ -282,6 +284,11 @@ void leg_prompt(struct leg *leg, const struct signal *signal, const struct annou
 void leg_announce(struct leg *leg, const struct announcement *announcement)
 {
 	leg_prompt(leg, SIGNAL(SIGNAL_INBAND, { "event", "announcement" }), announcement);
+}
+
+bool signal_is_still_playing(const struct signal *data)
+{
+	return signal_get(data, "played") && !signal_says(data, "played") && data->keys.count <= 2; /* with its ref */
 }
 
 void leg_play_tone(struct leg *leg, uint32_t tone, uint64_t ms)

@@ -36,5 +36,7 @@ struct announcement *announcement_copy(struct runtime *runtime, const struct ann
 /* Sends a SIGNAL_INBAND, with the keys of an announcement added unless that is NULL. */
 void leg_prompt(struct leg *leg, const struct signal *signal, const struct announcement *announcement);
 void leg_announce(struct leg *leg, const struct announcement *announcement);
+/* Whether a DataInd says that the switch is playing, and will tell us of the end. */
+bool signal_is_still_playing(const struct signal *data);
 /* A tone on top of the conversation, such as a warning. */
 void leg_play_tone(struct leg *leg, uint32_t tone, uint64_t ms);

@@ -284,6 +284,11 @@ bool interactions_input(struct connection *connection, const struct leg *leg, co
 			played(&interaction->timer);
 		return true;
 	}
+	if (signal_is_still_playing(data)) {
+		if (interaction->playing && timer_running(&interaction->timer))
+			interaction_wait(interaction, LONGEST_PROMPT_MS, played);
+		return true;
+	}
 	if (!interaction->kind->input)
 		return false;
 	interaction->kind->input(interaction, data);

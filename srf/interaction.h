@@ -10,6 +10,8 @@
 #include "srf/connection.h"
 
 #define MAX_INTERACTIONS 32
+/* For how long a switch is believed that has promised to tell us when a prompt is over. */
+#define LONGEST_PROMPT_MS 3600000
 
 struct interaction;
 

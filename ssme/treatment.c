@@ -33,6 +33,7 @@ void treatment_describe(const struct treatment *treatment, char *text, size_t si
 struct playing {
 	struct attachment attachment;
 	struct timer timer;
+	uint64_t end_ms; /* by the setting treatment-timer */
 	located_cause cause;
 	bool continues;
 	bool is_cut_short;
@@ -84,12 +85,12 @@ static void timer_expired(struct timer *timer)
 
 bool treatment_takes_signal(struct leg *leg, const struct signal *signal)
 {
-	const char *text = signal->type == SIGNAL_DATA && leg->is_calling ? signal_get(signal, "played") : NULL;
+	struct timers *timers = &leg_runtime(leg)->timers;
 	struct attachment *attachment;
 	struct playing *playing;
-	bool played;
 
-	if (!text || !text_to_switch(text, &played) || !played)
+	if (signal->type != SIGNAL_DATA || !leg->is_calling ||
+	    !(signal_says(signal, "played") || signal_is_still_playing(signal)))
 		return false;
 	attachment = leg_attachment(leg, &playing_ops);
 	if (!attachment && leg->partner)
@@ -97,8 +98,11 @@ bool treatment_takes_signal(struct leg *leg, const struct signal *signal)
 	if (!attachment)
 		return false;
 	playing = container_of(attachment, struct playing, attachment);
-	playing->is_cut_short = false;
-	conclude(playing);
+	playing->is_cut_short = signal_is_still_playing(signal);
+	if (playing->is_cut_short)
+		timer_start(timers, &playing->timer, playing->end_ms - timers->now, timer_expired);
+	else
+		conclude(playing);
 	return true;
 }
 
@@ -119,6 +123,7 @@ static bool play(const struct treatment *treatment, struct leg *leg)
 	playing->cause = treatment->cause;
 	playing->continues = treatment->continues;
 	playing->is_cut_short = ms > limit;
+	playing->end_ms = runtime->timers.now + limit;
 	leg_attach(leg, &playing->attachment, &playing_ops);
 	timer_start(&runtime->timers, &playing->timer, ms > limit ? limit : ms, timer_expired);
 	return true;

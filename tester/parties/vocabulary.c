@@ -26,7 +26,7 @@ static const struct from_ssf {
 	{ "CallProgressReq",
 	  "ref|event|min|max|voice|voice-back|modem|input|recording|media|max-ms|mailbox|subscriber|keep-hours|discard|"
 	  "script-info|from|service|usi|monitor|resource|script|message|variables|text|attributes|language|repetitions|"
-	  "interval-ms|tone|display|sdss|ms",
+	  "interval-ms|limit-ms|tone|display|sdss|ms",
 	  true },
 	{ "ReleaseReq", "ref|cause|cause-location|" COMPONENT, false },
 	{ "NetworkSuspendReq", "ref|" COMPONENT, false },
