@@ -24,6 +24,9 @@ PKG_CHECK_MODULES([SQLITE], [sqlite3])
 AC_CHECK_LIB([ev], [ev_run], [AC_SUBST([EV_LIBS], [-lev])], [AC_MSG_ERROR([libev is needed (Debian: libev-dev)])])
 PKG_CHECK_MODULES([SOFIA], [sofia-sip-ua], [have_sofia=yes], [have_sofia=no])
 AM_CONDITIONAL([HAVE_SOFIA], [test "$have_sofia" = yes])
+PKG_CHECK_MODULES([SPANDSP], [spandsp], [HAVE_SPANDSP=1],
+	[HAVE_SPANDSP=0; AC_MSG_WARN([without libspandsp (Debian: libspandsp-dev), ssf-sip has no --audio])])
+AC_SUBST([HAVE_SPANDSP])
 PKG_CHECK_MODULES([EDIT], [libedit], [HAVE_LIBEDIT=1],
 	[HAVE_LIBEDIT=0; AC_MSG_WARN([without libedit (Debian: libedit-dev), ssf-tester shell has no history or completion])])
 AC_SUBST([HAVE_LIBEDIT])

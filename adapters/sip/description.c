@@ -2,72 +2,10 @@
 #include "adapters/sip/description.h"
 
 #include <inttypes.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 
-#define NO_ADDRESS "IN IP4 0.0.0.0"
+#include "adapters/sip/lines.h"
+
 #define DISCARD_PORT 9
-
-/* Lines end in CRLF or LF, and the last may have no end. Empty lines are passed over. */
-static int line_length(const char *line)
-{
-	return strcspn(line, "\r\n");
-}
-
-static const char *next_line(const char *line)
-{
-	line += line_length(line);
-	return line + strspn(line, "\r\n");
-}
-
-static bool starts(const char *line, const char *start)
-{
-	return !strncmp(line, start, strlen(start));
-}
-
-static void put_line(FILE *out, const char *line)
-{
-	fprintf(out, "%.*s\r\n", line_length(line), line);
-}
-
-/* The rest of a line from its word with this index, or its end. */
-static const char *word_at(const char *line, int index)
-{
-	while (index--) {
-		line += strcspn(line, " \r\n");
-		line += strspn(line, " ");
-	}
-	return line;
-}
-
-static void put_stream(FILE *out, const char *line, int port)
-{
-	fprintf(out, "%.*s%d ", (int)(word_at(line, 1) - line), line, port);
-	put_line(out, word_at(line, 2));
-}
-
-static char *finish(FILE *out, char **text)
-{
-	bool failed = ferror(out);
-
-	if (!fclose(out) && !failed)
-		return *text;
-	free(*text);
-	return NULL;
-}
-
-char *description_of_message(const sip_t *message)
-{
-	const sip_content_type_t *type = message->sip_content_type;
-	const sip_payload_t *body = message->sip_payload;
-
-	if (!type || !type->c_type || strcasecmp(type->c_type, SDP_TYPE) != 0 || !body || body->pl_len < 3 ||
-	    memcmp(body->pl_data, "v=0", 3) != 0)
-		return NULL;
-	return strndup(body->pl_data, body->pl_len);
-}
 
 /* What says where media goes, or which way. */
 static bool is_about_flow(const char *line)
@@ -106,15 +44,7 @@ char *description_parked(const char *model)
 		if (in_stream && (!*next_line(line) || starts(next_line(line), "m=")))
 			put_line(out, "a=inactive");
 	}
-	return finish(out, &text);
-}
-
-/* The first line from here on that starts so; the end of the text if there is none. */
-static const char *find_line(const char *line, const char *start)
-{
-	while (*line && !starts(line, start))
-		line = next_line(line);
-	return line;
+	return finish_text(out, &text);
 }
 
 /* o=USER SESSION VERSION NETWORK TYPE ADDRESS */
@@ -150,7 +80,7 @@ static char *rewrite(const char *origin, unsigned int step, const char *next, co
 		put_stream(out, slot, 0);
 		put_line(out, "c=" NO_ADDRESS);
 	}
-	return finish(out, &text);
+	return finish_text(out, &text);
 }
 
 char *description_following(const char *previous, const char *next, const char *pattern, bool is_answer)

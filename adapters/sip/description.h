@@ -11,8 +11,10 @@
 
 #define SDP_TYPE "application/sdp"
 
-/* NULL also if the message has none. */
+/* body.c. NULL also if the message has none, alone or as a part. */
 char *description_of_message(const sip_t *message);
+/* Whether its body is one that we can take: none, a description, or several parts. */
+bool body_is_known(const sip_t *message);
 /* The same streams, inactive and with no address, as an offer or an answer. Without a model, one stream of G.711. */
 char *description_parked(const char *model);
 /*

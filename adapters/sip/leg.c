@@ -4,7 +4,9 @@
 
 #include "adapters/sip/adapter.h"
 
-#include "base/text.h"
+#include "adapters/sip/audio/audio.h"
+
+#define MAX_CALLER_REF INT32_MAX
 
 static void leg_free(struct sip_leg *leg)
 {
@@ -12,37 +14,66 @@ static void leg_free(struct sip_leg *leg)
 		hash_remove(&leg->adapter->legs_by_ref, &leg->by_ref);
 	llist_del(&leg->node);
 	leg->adapter->leg_count--;
+	voice_close(leg);
 	dialog_free(leg);
 	su_timer_destroy(leg->soon);
 	su_timer_destroy(leg->pause);
 	su_timer_destroy(leg->grace);
 	su_timer_destroy(leg->guard);
+	su_timer_destroy(leg->keypad.timer);
+	su_timer_destroy(leg->session.timer);
 	free(leg->media.theirs);
 	free(leg->media.ours);
 	free(leg);
 }
 
-struct sip_leg *leg_new(struct adapter *adapter, uint32_t ref)
+static uint32_t free_ref(struct adapter *adapter)
+{
+	do
+		adapter->last_ref = adapter->last_ref % MAX_CALLER_REF + 1;
+	while (leg_with_ref(adapter, adapter->last_ref));
+	return adapter->last_ref;
+}
+
+static su_timer_t *new_timer(struct adapter *adapter)
+{
+	return su_timer_create(su_root_task(adapter->root), 0);
+}
+
+struct sip_leg *leg_new(struct adapter *adapter, uint32_t ref, bool is_hairpin)
 {
 	struct sip_leg *leg = malloc(sizeof(*leg));
 
 	if (!leg)
 		return NULL;
 	*leg = (struct sip_leg){ .adapter = adapter,
-				 .ref = ref,
+				 .ref = ref ? ref : free_ref(adapter),
 				 .serial = ++adapter->last_serial,
 				 .max_forwards = USUAL_MAX_FORWARDS,
-				 .soon = su_timer_create(su_root_task(adapter->root), 0),
-				 .pause = su_timer_create(su_root_task(adapter->root), 0),
-				 .grace = su_timer_create(su_root_task(adapter->root), 0),
-				 .guard = su_timer_create(su_root_task(adapter->root), 0) };
+				 .is_hairpin = is_hairpin,
+				 .soon = new_timer(adapter),
+				 .pause = new_timer(adapter),
+				 .grace = new_timer(adapter),
+				 .guard = new_timer(adapter),
+				 .keypad.timer = new_timer(adapter),
+				 .session.timer = new_timer(adapter) };
 	llist_add_tail(&leg->node, &adapter->legs);
 	adapter->leg_count++;
-	hash_insert(&adapter->legs_by_ref, &leg->by_ref, ref);
-	if (leg->soon && leg->pause && leg->grace && leg->guard)
+	hash_insert(&adapter->legs_by_ref, &leg->by_ref, leg->ref);
+	if (leg->soon && leg->pause && leg->grace && leg->guard && leg->keypad.timer && leg->session.timer &&
+	    (!adapter->audio || voice_open(leg)))
 		return leg;
 	leg_free(leg);
 	return NULL;
+}
+
+void leg_become_hairpin(struct sip_leg *leg)
+{
+	leg->is_hairpin = true;
+	leg->media.previewed = false;
+	dialog_free(leg);
+	if (leg->voice)
+		voice_lose_party(leg->voice);
 }
 
 struct sip_leg *leg_with_ref(const struct adapter *adapter, uint32_t ref)
@@ -56,10 +87,13 @@ static void do_what_is_due(struct adapter *adapter UNUSED, su_timer_t *timer UNU
 {
 	struct sip_leg *leg = user;
 
-	if (!leg->released)
+	if (leg->released) {
+		if (dialog_wind_up(leg))
+			leg_free(leg);
+	} else if (!leg->is_hairpin) {
 		media_settle(leg);
-	else if (dialog_wind_up(leg))
-		leg_free(leg);
+		session_refresh(leg);
+	}
 }
 
 static void touch_only(struct sip_leg *leg)
@@ -76,6 +110,10 @@ void leg_touch(struct sip_leg *leg)
 
 void leg_touch_others(const struct sip_leg *leg)
 {
+	const struct sip_leg *twin = leg_with_ref(leg->adapter, leg->twin);
+
+	touch_only(leg_with_ref(leg->adapter, media_wanted_ref(leg)));
+	touch_only(twin ? leg_with_ref(leg->adapter, media_wanted_ref(twin)) : NULL);
 	touch_only(leg_with_ref(leg->adapter, leg->media.hears));
 	touch_only(leg_with_ref(leg->adapter, leg->media.resource));
 }
@@ -135,6 +173,8 @@ void leg_close(struct sip_leg *leg, int cause)
 		leg->released = true;
 		leg->cause = cause;
 		leg_guard(leg);
+		voice_close(leg);
+		hairpin_close(leg, cause);
 	}
 	leg_touch(leg);
 }

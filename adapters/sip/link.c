@@ -87,19 +87,29 @@ void link_send(struct adapter *adapter, const struct ssf_primitive *primitive)
 	flush(adapter);
 }
 
+void link_attach_prefix(struct adapter *adapter, const char *prefix)
+{
+	struct link *link = &adapter->link;
+
+	if (link->state < LINK_ATTACHING || link->prefixes == MAX_ROUTES)
+		return;
+	link->prefixes++;
+	link->oks_due += link->state == LINK_ATTACHING;
+	link_send(adapter, &(struct ssf_primitive){ "Attach", &(struct ssf_param){ "prefix", prefix }, 1 });
+}
+
 static void attach(struct adapter *adapter)
 {
 	static const struct ssf_param wishes[] = { { "topology", "1" }, { "origin", "1" } };
 	const struct options *options = &adapter->options;
 
 	adapter->link.state = LINK_ATTACHING;
-	adapter->link.oks_due = 1 + options->route_count;
+	adapter->link.oks_due = 1;
+	adapter->link.prefixes = 0;
 	link_send(adapter, &(struct ssf_primitive){ "Attach", wishes, ARRAY_SIZE(wishes) });
-	for (size_t i = 0; i < options->route_count; i++) {
-		const struct ssf_param prefix = { "prefix", options->routes[i].prefix };
-
-		link_send(adapter, &(struct ssf_primitive){ "Attach", &prefix, 1 });
-	}
+	for (size_t i = 0; i < options->route_count; i++)
+		link_attach_prefix(adapter, options->routes[i].prefix);
+	registrar_attach_all(adapter);
 }
 
 static void take_line(struct adapter *adapter, char *line)

@@ -8,7 +8,7 @@
 
 #include "adapters/sip/adapter.h"
 
-#include "base/text.h"
+#include "adapters/sip/audio/audio.h"
 
 /* For how long the parties may take to confirm that their calls are released. */
 #define FAREWELL_MS 2000
@@ -20,6 +20,18 @@ struct signals {
 	unsigned int count; /* of those that ask for the end */
 };
 
+static void read_passwords_again(struct adapter *adapter)
+{
+	struct ssf_error error;
+
+	if (!adapter->options.passwords)
+		log_line(LEVEL_INFO, "SIGHUP: there is no file to open again");
+	else if (passwords_read(&adapter->registrar.passwords, adapter->options.passwords, &error))
+		log_line(LEVEL_NOTICE, "SIGHUP: the passwords have been read again");
+	else
+		log_line(LEVEL_ERROR, "%s; the passwords stay as they were", error.text);
+}
+
 static int take_signal(struct adapter *adapter, su_wait_t *wait UNUSED, void *user)
 {
 	struct signals *signals = user;
@@ -29,12 +41,14 @@ static int take_signal(struct adapter *adapter, su_wait_t *wait UNUSED, void *us
 		return 0;
 	switch (info.ssi_signo) {
 	case SIGHUP:
-		log_line(LEVEL_INFO, "SIGHUP: there is no file to open again");
+		read_passwords_again(adapter);
 		break;
 	case SIGUSR1:
 	case SIGUSR2:
 		/* Like ssfd's report, this does not depend on the log level. */
 		fprintf(stderr, "ssf-sip: dialogs %zu\n", adapter->leg_count);
+		if (adapter->audio)
+			audio_report(adapter->audio);
 		break;
 	default:
 		signals->count++;
@@ -87,7 +101,11 @@ static bool start(struct adapter *adapter, struct signals *signals, struct ssf_e
 	if (!adapter->root || !watch_signals(adapter, signals))
 		return fail(error, "cannot start: %s", strerror(errno));
 	su_root_threading(adapter->root, false);
-	return agent_open(adapter, error) && (link_open(adapter) || fail(error, "out of memory"));
+	if (adapter->options.passwords &&
+	    !passwords_read(&adapter->registrar.passwords, adapter->options.passwords, error))
+		return false;
+	return (!adapter->options.audio || audio_open(adapter, error)) && agent_open(adapter, error) &&
+	       (link_open(adapter) || fail(error, "out of memory"));
 }
 
 int main(int argc, char **argv)
@@ -108,6 +126,8 @@ int main(int argc, char **argv)
 		log_line(LEVEL_ERROR, "%s", error.text);
 
 	legs_free(&adapter);
+	registrar_close(&adapter.registrar);
+	audio_close(&adapter);
 	link_close(&adapter);
 	agent_close(&adapter);
 	if (signals.registration > 0)

@@ -6,29 +6,46 @@
  *
  * Nothing here is a plan of several steps. media_settle() compares how a party is with how it should be, and takes
  * one step, so the topology may change, or a party act, at any moment.
+ *
+ * With --audio no party is ever joined to another. Each is parked for good, with a description of our own port.
  */
 #include <stdlib.h>
 #include <string.h>
 
 #include "adapters/sip/adapter.h"
 
-static uint32_t wanted_ref(const struct sip_leg *leg)
+#include "adapters/sip/audio/audio.h"
+
+static uint32_t heard_ref(const struct sip_leg *leg)
 {
 	return leg_with_ref(leg->adapter, leg->media.resource) ? leg->media.resource : leg->media.hears;
 }
 
+uint32_t media_wanted_ref(const struct sip_leg *leg)
+{
+	return leg->adapter->audio ? 0 : hairpin_far_end(leg->adapter, heard_ref(leg), heard_ref);
+}
+
 struct sip_leg *media_peer(const struct sip_leg *leg)
 {
-	struct sip_leg *other = leg_with_ref(leg->adapter, wanted_ref(leg));
+	struct sip_leg *other = leg_with_ref(leg->adapter, media_wanted_ref(leg));
 
-	return other && other->answered && wanted_ref(other) == leg->ref ? other : NULL;
+	return other && other != leg && other->answered && media_wanted_ref(other) == leg->ref ? other : NULL;
+}
+
+bool media_can_take(const struct adapter *adapter, const sip_t *message)
+{
+	char *description = adapter->audio ? description_of_message(message) : NULL;
+	bool can_take = !description || terms_read(description, &(struct terms){ 0 });
+
+	free(description);
+	return can_take;
 }
 
 /* Makes this the party's next description, and returns it as it is to be sent. NULL if memory is short. */
-static const char *adopt(struct sip_leg *leg, const char *description)
+static const char *adopt_as(struct sip_leg *leg, const char *description, bool is_answer)
 {
 	struct media *media = &leg->media;
-	bool is_answer = media->exchange == WE_OWE_ANSWER;
 	const char *pattern = is_answer ? media->theirs : media->ours;
 	char *text = description ? description_following(media->ours, description, pattern, is_answer) : NULL;
 
@@ -41,13 +58,23 @@ static const char *adopt(struct sip_leg *leg, const char *description)
 	return text;
 }
 
+static const char *adopt(struct sip_leg *leg, const char *description)
+{
+	return adopt_as(leg, description, leg->media.exchange == WE_OWE_ANSWER);
+}
+
+static const char *adopt_own(struct sip_leg *leg, bool is_answer)
+{
+	char *own = leg->voice ? voice_describe(leg, is_answer) : description_parked(leg->media.theirs);
+	const char *text = adopt_as(leg, own, is_answer);
+
+	free(own);
+	return text;
+}
+
 static const char *adopt_parked(struct sip_leg *leg)
 {
-	char *parked = description_parked(leg->media.theirs);
-	const char *text = adopt(leg, parked);
-
-	free(parked);
-	return text;
+	return adopt_own(leg, leg->media.exchange == WE_OWE_ANSWER);
 }
 
 const char *media_parked_answer(struct sip_leg *leg)
@@ -67,12 +94,19 @@ static const char *begin_offer(struct sip_leg *leg, const struct sip_leg *source
 	return source ? adopt(leg, source->media.theirs) : adopt_parked(leg);
 }
 
-const char *media_first_offer(struct sip_leg *callee, const struct sip_leg *origin)
+void media_first_offer(struct sip_leg *callee, const struct sip_leg *origin)
 {
-	if (origin && !origin->confirmed && origin->media.exchange == WE_OWE_ANSWER)
-		return begin_offer(callee, origin);
-	callee->media.exchange = OFFER_AWAITED;
-	return NULL;
+	if (callee->voice)
+		begin_offer(callee, NULL);
+	else if (origin && !origin->confirmed && origin->media.exchange == WE_OWE_ANSWER)
+		begin_offer(callee, origin);
+	else
+		callee->media.exchange = OFFER_AWAITED;
+}
+
+const char *media_early_offer(struct sip_leg *caller)
+{
+	return begin_offer(caller, NULL);
 }
 
 static bool has_taken_offer(const struct sip_leg *leg, const struct sip_leg *offerer)
@@ -81,40 +115,82 @@ static bool has_taken_offer(const struct sip_leg *leg, const struct sip_leg *off
 }
 
 /*
- * A dialog has only one answer to an offer, and a phone may keep to the first that it got. So a caller who has heard
- * one callee's early media and is answered by another is joined again afterwards.
+ * An offer has only one answer (RFC 3261, 13.2.1). So a caller who has had one callee's, for its early media, is given
+ * that again whoever answers in the end, and is then joined afresh.
  */
 static const char *adopt_answer(struct sip_leg *leg, const struct sip_leg *source)
 {
 	struct media *media = &leg->media;
-	char *early = !leg->confirmed && media->ours ? strdup(media->ours) : NULL;
-	const char *text = source ? adopt(leg, source->media.theirs) : adopt_parked(leg);
+	char *due;
 
-	if (early && text && (media->joined == leg->ref || strcmp(early, text) != 0))
-		media->joined = leg->ref;
-	else
+	if (leg->confirmed || !media->ours || leg->voice) {
 		media->joined = source ? source->ref : 0;
-	free(early);
-	return text;
+		return source ? adopt(leg, source->media.theirs) : adopt_parked(leg);
+	}
+	due = source ? description_following(media->ours, source->media.theirs, media->theirs, true) : NULL;
+	media->joined = due && !strcmp(due, media->ours) && media->joined != leg->ref ? source->ref : leg->ref;
+	free(due);
+	return media->ours;
 }
 
-const char *media_early_answer(struct sip_leg *caller, const struct sip_leg *source)
+static uint32_t attempt_of(const struct sip_leg *leg)
 {
-	bool is_to_be_heard = source && (source->media.previewed || source->media.resource == caller->ref);
-
-	return is_to_be_heard && has_taken_offer(source, caller) ? adopt_answer(caller, source) : NULL;
+	return leg->attempt;
 }
 
-/* Returns whether the message has a description. */
+const char *media_early_answer(struct sip_leg *caller, const struct sip_leg *source, bool is_wanted)
+{
+	if (caller->media.exchange != WE_OWE_ANSWER)
+		return NULL;
+	if (caller->voice)
+		return is_wanted || caller->media.ours || (source && source->media.previewed)
+			       ? adopt_answer(caller, NULL)
+			       : NULL;
+	if (source)
+		source = leg_with_ref(caller->adapter, hairpin_far_end(caller->adapter, source->ref, attempt_of));
+	if (!source || !(source->media.previewed || source->media.resource == caller->ref))
+		return NULL;
+	return has_taken_offer(source, caller) ? adopt_answer(caller, source) : NULL;
+}
+
+/* It takes the description over. False if there is none that can be used. */
+static bool keep(struct sip_leg *leg, char *description)
+{
+	if (!description || (leg->voice && !voice_take_terms(leg, description))) {
+		free(description);
+		return false;
+	}
+	/* A party that answers a refresh with something new is no longer where its peer believes. */
+	if (leg->media.is_refreshing && leg->media.joining && strcmp(description, leg->media.theirs) != 0)
+		leg->media.joining = leg->ref;
+	free(leg->media.theirs);
+	leg->media.theirs = description;
+	return true;
+}
+
 static bool keep_description(struct sip_leg *leg, const sip_t *message)
 {
-	char *description = description_of_message(message);
+	return keep(leg, description_of_message(message));
+}
 
-	if (description) {
-		free(leg->media.theirs);
-		leg->media.theirs = description;
-	}
-	return description;
+/* Its peer cannot be told before the answer either, so ours stays as it is, and they are joined afresh afterwards. */
+const char *media_answer_early_offer(struct sip_leg *leg, const sip_t *message)
+{
+	struct media *media = &leg->media;
+	char *ours;
+	const char *answer;
+
+	if (leg->is_caller ? !leg->progress.is_described || media->exchange == ANSWER_AWAITED ||
+				     !keep_description(leg, message)
+			   : !media->previewed || !callee_note_description(leg, message->sip_from->a_tag, message))
+		return NULL;
+	if (leg->voice)
+		return adopt_own(leg, true);
+	media->joined = leg->is_caller ? leg->ref : media->joined;
+	ours = strdup(media->ours);
+	answer = adopt_as(leg, ours, true);
+	free(ours);
+	return answer;
 }
 
 static void note_offer(struct sip_leg *leg)
@@ -133,9 +209,9 @@ void media_invited(struct sip_leg *leg, const sip_t *invite)
 	leg_touch(leg);
 }
 
-void media_previewed(struct sip_leg *leg, const sip_t *response)
+void media_previewed(struct sip_leg *leg, const char *description)
 {
-	if (leg->media.exchange == ANSWER_AWAITED && keep_description(leg, response))
+	if (leg->media.exchange == ANSWER_AWAITED && keep(leg, strdup(description)))
 		leg->media.previewed = true;
 }
 
@@ -154,10 +230,12 @@ void media_received(struct sip_leg *leg, const sip_t *message)
 	else if (media->exchange == ANSWER_AWAITED)
 		media->joined = media->joining;
 	media->exchange = SETTLED;
+	media->is_refreshing = false;
 	if (leg->invite_out)
 		dialog_acknowledge(leg, NULL);
 	if (!media->theirs) {
-		LOG_LEG(leg, LEVEL_NOTICE, "the party has sent no session description");
+		LOG_LEG(leg, LEVEL_NOTICE, "the party has sent no session description%s",
+			leg->voice ? " with G.711" : "");
 		leg_hang_up(leg, CAUSE_INCOMPATIBLE_DESTINATION);
 	}
 }
@@ -166,7 +244,9 @@ void media_refused(struct sip_leg *leg, int status)
 {
 	struct media *media = &leg->media;
 
-	if (media->taken) {
+	if (media->is_refreshing) {
+		media->is_refreshing = false;
+	} else if (media->taken) {
 		media->refusal = status;
 	} else if (status != 491 && media->exchange == OFFER_AWAITED) {
 		media->gives_no_offers = true;
@@ -186,6 +266,23 @@ static bool is_idle(const struct sip_leg *leg)
 static bool can_reinvite(const struct sip_leg *leg)
 {
 	return is_idle(leg) && !su_timer_is_set(leg->pause);
+}
+
+bool media_offer_again(struct sip_leg *leg)
+{
+	struct media *media = &leg->media;
+	const char *offer;
+
+	if (!can_reinvite(leg))
+		return false;
+	media->exchange = ANSWER_AWAITED;
+	media->joining = media->joined;
+	media->taken = 0;
+	media->is_refreshing = true;
+	offer = leg->voice ? adopt_parked(leg) : media->ours;
+	if (offer)
+		dialog_reinvite(leg, offer);
+	return true;
 }
 
 /* Only an offer in a re-INVITE can be refused with the call going on. */
@@ -293,7 +390,7 @@ static void settle_with_peer(struct sip_leg *leg, struct sip_leg *peer)
 static void settle_alone(struct sip_leg *leg)
 {
 	const struct sip_leg *listener = leg_with_ref(leg->adapter, leg->media.resource);
-	bool is_early_media = listener && !listener->answered, in_grace = su_timer_is_set(leg->grace);
+	bool is_early_media = listener && !listener->answered, in_grace = !leg->voice && su_timer_is_set(leg->grace);
 	bool is_to_be_parked = leg->media.joined && !is_early_media && !in_grace;
 
 	if (leg->media.exchange == WE_OWE_OFFER || (is_to_be_parked && can_reinvite(leg)))
@@ -305,12 +402,17 @@ static void settle_alone(struct sip_leg *leg)
 void media_settle(struct sip_leg *leg)
 {
 	struct sip_leg *peer = media_peer(leg);
-	uint32_t wanted = wanted_ref(leg);
+	uint32_t wanted = media_wanted_ref(leg);
 
 	/* If the other party has just hung up, ssfd is about to say what becomes of this one. */
 	if (!leg->answered || (wanted && !leg_with_ref(leg->adapter, wanted)))
 		return;
-	if (peer) {
+	/* RFC 3262, 3: the 200 waits for the PRACK of a description. */
+	if (leg->progress.unacknowledged && leg->progress.is_described)
+		return;
+	if (!leg->confirmed && leg->media.exchange == SETTLED) {
+		dialog_respond(leg, 200, NULL);
+	} else if (peer) {
 		su_timer_reset(leg->grace);
 		settle_with_peer(leg, peer);
 	} else {

@@ -62,27 +62,76 @@ char *number_to_user(const char *number, char user[3 * NUMBER_SIZE])
 	return user;
 }
 
-static bool asks_for_privacy(const sip_t *invite)
+bool privacy_has(const sip_t *message, const char *values)
 {
-	const char *user = invite->sip_from->a_url->url_user;
-	const msg_param_t *value = invite->sip_privacy ? invite->sip_privacy->priv_values : NULL;
+	const msg_param_t *value = message->sip_privacy ? message->sip_privacy->priv_values : NULL;
 
-	for (; value && *value; value++) {
-		if (text_to_choice(*value, "id|user|header") >= 0)
-			return true;
+	while (value && *value && text_to_choice(*value, values) < 0)
+		value++;
+	return value && *value;
+}
+
+static void write_name(const char *text, bool is_quoted, char name[NAME_SIZE])
+{
+	size_t length = 0;
+
+	for (text += is_quoted; *text && !(is_quoted && *text == '"'); text++) {
+		bool goes_on = ((unsigned char)*text & 0xc0) == 0x80; /* in UTF-8, whose characters are not cut */
+
+		text += is_quoted && *text == '\\' && text[1];
+		if (length + (goes_on ? 2 : 5) > NAME_SIZE)
+			break;
+		if (*text == '"' || *text == '\\')
+			name[length++] = '\\';
+		if (!iscntrl((unsigned char)*text))
+			name[length++] = *text;
 	}
-	return user && !strcasecmp(user, "anonymous");
+	name[length] = '\0';
+}
+
+void name_from_text(const char *text, char name[NAME_SIZE])
+{
+	write_name(text, false, name);
 }
 
 struct identity identity_of_caller(const sip_t *invite)
 {
-	struct identity identity = { .restricted = asks_for_privacy(invite) };
+	const char *user = invite->sip_from->a_url->url_user, *name = invite->sip_from->a_display;
+	struct identity identity = { .restricted = privacy_has(invite, "id|user|header") ||
+						   (user && !strcasecmp(user, "anonymous")) };
 	const sip_p_asserted_identity_t *asserted = sip_p_asserted_identity(invite);
 
-	for (; asserted && !identity.asserted; asserted = asserted->paid_next)
+	for (; asserted && !identity.asserted; asserted = asserted->paid_next) {
 		identity.asserted = number_from_url(asserted->paid_url, identity.number);
+		if (identity.asserted && asserted->paid_display && *asserted->paid_display)
+			name = asserted->paid_display;
+	}
 	if (!identity.asserted)
 		number_from_url(invite->sip_from->a_url, identity.number);
+	if (name)
+		write_name(name, *name == '"', identity.name);
+	return identity;
+}
+
+static const char *indicator_of(const struct ssf_primitive *setup, const char *key, const char *suffix)
+{
+	char name[64];
+	const char *value;
+
+	snprintf(name, sizeof(name), "%s-%s", key, suffix);
+	value = ssf_primitive_get(setup, name);
+	return value ? value : "";
+}
+
+struct identity identity_of_setup(const struct ssf_primitive *setup, const char *key)
+{
+	const char *digits = ssf_primitive_get(setup, key);
+	struct identity identity = { .restricted = *indicator_of(setup, key, "presentation"),
+				     .asserted = text_to_choice(indicator_of(setup, key, "screening"), "0|2") < 0 };
+
+	if (digits && *digits)
+		snprintf(identity.number, NUMBER_SIZE, "%s%s", strcmp(indicator_of(setup, key, "nai"), "4") ? "" : "+",
+			 digits);
 	return identity;
 }
 

@@ -4,7 +4,7 @@
 
 #include "adapters/sip/adapter.h"
 
-#include "base/text.h"
+#include "adapters/sip/audio/audio.h"
 
 static uint32_t number_in(const char *text)
 {
@@ -21,7 +21,9 @@ static uint32_t number_of(const struct ssf_primitive *primitive, const char *key
 static void receive_answer(struct sip_leg *leg, const struct ssf_primitive *primitive UNUSED)
 {
 	leg->answered = true;
-	leg->keypad.dialling = false;
+	leg->keypad.dialling = leg->is_told_of_ringing = false;
+	if (leg->is_hairpin)
+		hairpin_answer(leg);
 }
 
 static void receive_release(struct sip_leg *leg, const struct ssf_primitive *primitive)
@@ -29,6 +31,16 @@ static void receive_release(struct sip_leg *leg, const struct ssf_primitive *pri
 	uint32_t cause = number_of(primitive, "cause");
 
 	leg_close(leg, cause && cause <= CAUSE_MAX ? cause : CAUSE_NORMAL_UNSPECIFIED);
+}
+
+/* `event` is what a hairpin tells ssfd. */
+static void tell_caller(struct sip_leg *leg, const char *event, uint32_t source, bool wants_media)
+{
+	leg->is_told_of_ringing = !strcmp(event, "alerting") && !leg_with_ref(leg->adapter, source) && !leg->answered;
+	if (leg->is_hairpin)
+		hairpin_progress(leg, event);
+	else
+		caller_progress(leg, strcmp(event, "alerting") ? 183 : 180, source, wants_media);
 }
 
 static void receive_progress(struct sip_leg *leg, const struct ssf_primitive *primitive)
@@ -42,20 +54,20 @@ static void receive_progress(struct sip_leg *leg, const struct ssf_primitive *pr
 	if (resource) {
 		leg->media.resource = resource->ref;
 		resource->media.resource = leg->ref;
-		caller_progress(leg, 183, resource->ref);
+		tell_caller(leg, "inband", resource->ref, true);
 	} else if (!strcmp(event, "stop")) {
 		leg->media.resource = 0;
-	} else if (!strcmp(event, "alerting")) {
-		caller_progress(leg, 180, leg->attempt);
-	} else if (text_to_choice(event, "progress|inband") >= 0) {
-		caller_progress(leg, 183, leg->attempt);
+	} else if (text_to_choice(event, "alerting|progress|inband") >= 0) {
+		tell_caller(leg, event, leg->attempt, !strcmp(event, "inband"));
 	} else if (text_to_choice(event, "more-digits|announcement|collect|record") >= 0) {
-		/* We play nothing, but this opens the early dialog in which a caller can send keys. */
-		caller_progress(leg, 183, 0);
+		/* Even if we play nothing, this opens the early dialog in which a caller can send INFO. */
+		tell_caller(leg, "inband", 0, true);
 	}
+	if (leg->voice)
+		prompts_take_event(leg, event, primitive);
 }
 
-/* We mix no audio, so of a conference the two legs that came first hear each other, and the others nobody. */
+/* Without --audio, of a conference the two legs that came first hear each other, and the others nobody. */
 static uint32_t choose_whom_to_hear(const struct sip_leg *leg, const char *refs)
 {
 	const struct sip_leg *oldest = NULL;
@@ -76,6 +88,14 @@ static uint32_t choose_whom_to_hear(const struct sip_leg *leg, const char *refs)
 
 static void receive_topology(struct sip_leg *leg, const struct ssf_primitive *primitive)
 {
+	const char *group = ssf_primitive_get(primitive, "group");
+	int64_t id = 0;
+
+	if (leg->voice) {
+		text_to_number(group ? group : "0", 0, INT64_MAX, &id);
+		audio_set_group(leg, id);
+		return;
+	}
 	leg->media.hears = choose_whom_to_hear(leg, ssf_primitive_get(primitive, "hears"));
 	if (!leg->media.hears && number_of(primitive, "others"))
 		LOG_LEG(leg, LEVEL_NOTICE, "is on hold: only two parties, both on this ssf-sip, can be joined");

@@ -10,23 +10,43 @@
 
 #define ALPHANUMERICS "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
-/* A name with addresses of both kinds gives its IPv4 one, as it does in ssfd. */
-static bool resolve(const char *name, const char *port, int family, struct address *address, struct ssf_error *error)
+bool address_of_socket(const struct sockaddr *socket, socklen_t length, struct address *address)
 {
-	struct addrinfo *found;
 	char host[INET6_ADDRSTRLEN];
-	int result = getaddrinfo(name, port, &(struct addrinfo){ .ai_family = family }, &found);
+
+	if (length > sizeof(address->socket) ||
+	    getnameinfo(socket, length, host, sizeof(host), NULL, 0, NI_NUMERICHOST))
+		return false;
+	address->length = length;
+	memcpy(&address->socket, socket, length);
+	address->port = ntohs(((const struct sockaddr_in *)&address->socket)->sin_port); /* the same place for IPv6 */
+	snprintf(address->host, sizeof(address->host), socket->sa_family == AF_INET6 ? "[%s]" : "%s", host);
+	return true;
+}
+
+/* A name with addresses of both kinds gives its IPv4 one, as it does in ssfd. */
+static bool resolve(const char *name, unsigned int port, struct addrinfo hints, struct address *address,
+		    struct ssf_error *error)
+{
+	char service[NUMBER_TEXT_SIZE];
+	struct addrinfo *found;
+	int result = getaddrinfo(name, text_from_number(port, service), &hints, &found);
+	bool is_known;
 
 	if (result)
 		return fail(error, "'%.80s': %s", name, gai_strerror(result));
-	address->length = found->ai_addrlen;
-	memcpy(&address->socket, found->ai_addr, found->ai_addrlen);
-	result = getnameinfo(found->ai_addr, found->ai_addrlen, host, sizeof(host), NULL, 0, NI_NUMERICHOST);
+	is_known = address_of_socket(found->ai_addr, found->ai_addrlen, address);
 	freeaddrinfo(found);
-	if (result)
-		return fail(error, "'%.80s': %s", name, gai_strerror(result));
-	snprintf(address->host, sizeof(address->host), family == AF_INET6 ? "[%s]" : "%s", host);
-	return true;
+	return is_known || fail(error, "'%.80s' has no address that we can use", name);
+}
+
+bool address_of_host(const char *host, unsigned int port, int family, struct address *address)
+{
+	char bare[HOST_SIZE];
+
+	host += *host == '[';
+	snprintf(bare, sizeof(bare), "%.*s", (int)strcspn(host, "]"), host);
+	return resolve(bare, port, (struct addrinfo){ .ai_family = family, .ai_flags = AI_NUMERICHOST }, address, NULL);
 }
 
 bool address_read(const char *text, unsigned int usual_port, struct address *address, struct ssf_error *error)
@@ -35,17 +55,15 @@ bool address_read(const char *text, unsigned int usual_port, struct address *add
 	const char *start = text + bracketed;
 	size_t length = strspn(start, bracketed ? ALPHANUMERICS ".:" : ALPHANUMERICS ".-_");
 	const char *rest = start + length + (bracketed && start[length] == ']');
-	char name[256], service[NUMBER_TEXT_SIZE];
+	char name[256];
 	int64_t port = usual_port;
 	bool has_port = *rest == ':' ? text_to_number(rest + 1, 0, UINT16_MAX, &port) : !*rest && usual_port;
 
 	if (!length || length >= sizeof(name) || (bracketed && start[length] != ']') || !has_port)
 		return fail(error, "'%.80s' is not ADDR:PORT, with a port up to 65535", text);
 	snprintf(name, sizeof(name), "%.*s", (int)length, start);
-	address->port = port;
-	text_from_number(port, service);
-	return (!bracketed && resolve(name, service, AF_INET, address, NULL)) ||
-	       resolve(name, service, AF_INET6, address, error);
+	return (!bracketed && resolve(name, port, (struct addrinfo){ .ai_family = AF_INET }, address, NULL)) ||
+	       resolve(name, port, (struct addrinfo){ .ai_family = AF_INET6 }, address, error);
 }
 
 bool address_is_loopback(const struct address *address)

@@ -30,6 +30,9 @@ struct route {
 
 /* HOST:PORT. A name is resolved now. With a `usual_port` other than 0, the port may be left out. */
 bool address_read(const char *text, unsigned int usual_port, struct address *address, struct ssf_error *error);
+/* Of a numeric host of this family, with or without brackets. No name is looked up. */
+bool address_of_host(const char *host, unsigned int port, int family, struct address *address);
+bool address_of_socket(const struct sockaddr *socket, socklen_t length, struct address *address);
 bool address_is_loopback(const struct address *address);
 bool address_is_wildcard(const struct address *address);
 
