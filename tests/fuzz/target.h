@@ -31,6 +31,8 @@ void fuzz_inap(struct octets input);
 void fuzz_sigcon(struct octets input);
 void fuzz_tp(struct octets input);
 void fuzz_csv(struct octets input);
+void fuzz_sip(struct octets input);
+void fuzz_rtp(struct octets input);
 void fuzz_engine(struct octets input);
 
 #define MUST(condition) ((condition) ? (void)0 : broken(__FILE__, __LINE__, #condition))

@@ -249,7 +249,7 @@ void prompts_tick(struct sip_leg *leg, int32_t mix[FRAME])
 	struct voice *voice = leg->voice;
 
 	if (voice->player.count) {
-		if (!player_play(&voice->player, mix))
+		if (!player_add_frame(&voice->player, mix))
 			finish_playing(leg);
 	} else if (voice->recording.is_on && !voice->order) {
 		record(leg);

@@ -36,7 +36,7 @@ static void next_part(struct player *player)
 		player->rounds--;
 }
 
-bool player_play(struct player *player, int32_t mix[FRAME])
+bool player_add_frame(struct player *player, int32_t mix[FRAME])
 {
 	for (size_t at = 0; at < FRAME && player->count && player->rounds && player->time;) {
 		const struct sound *sound = player->part < player->count ? player->parts[player->part] : NULL;

@@ -46,7 +46,7 @@ struct player {
 };
 
 /* Adds the next frame to the mix. False when it has ended. */
-bool player_play(struct player *player, int32_t mix[FRAME]);
+bool player_add_frame(struct player *player, int32_t mix[FRAME]);
 void player_stop(struct player *player);
 /* Adds a frame of a sound that goes round and round. */
 void sound_loop(const struct sound *sound, size_t *position, int32_t mix[FRAME]);

@@ -61,6 +61,9 @@ class Rig:
                                 "--log-level", "info", *options)
         self.port = int(self.logged(r"ready sip=\S+:(\d+) ")[1])
 
+    def remove(self):
+        shutil.rmtree(self.folder)
+
     def close(self):
         """Returns what is wrong with the way that ssf-sip has ended, or None."""
         for thing in self.closing:
@@ -88,8 +91,8 @@ def run_one(test):
     failure = rig.close() or failure
     for name in sorted(os.listdir(rig.folder)) if failure else ():
         if name.endswith(".log"):
-            failure += f"\n{name}:\n" + "".join(line[:200] + "\n" for line in rig.text(name).splitlines()[-25:])
-    shutil.rmtree(rig.folder)
+            failure += f"\n{name}:\n" + "".join(line[:200] + "\n" for line in rig.text(name).splitlines()[-25:] if line.strip() and "bit/s" not in line)
+    rig.remove()
     return failure
 
 
