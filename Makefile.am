@@ -51,11 +51,13 @@ include engine/faults/Makemodule.am
 include engine/Makemodule.am
 include db/Makemodule.am
 include protocol/sccp/Makemodule.am
+include protocol/isup/Makemodule.am
 include ssfd/Makemodule.am
 include tester/Makemodule.am
 include tests/bench/Makemodule.am
 include tests/fuzz/Makemodule.am
 include adapters/sip/Makemodule.am
+include adapters/isup/Makemodule.am
 include packaging/Makemodule.am
 include tests/Makemodule.am
 

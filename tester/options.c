@@ -9,6 +9,7 @@
 #include <ssf/sigtran.h>
 
 #include "base/text.h"
+#include "protocol/isup/exchange.h"
 #include "tester/complaint.h"
 #include "tester/disturb/disturbance.h"
 #include "tester/files.h"
@@ -88,6 +89,24 @@ static void read_link(struct options *options, UNUSED const struct option_row *r
 	if (link < 0)
 		die("--link is ipa, m3ua-client or m3ua-server, not '%s'", text);
 	options->link = link;
+}
+
+static void read_parties(struct options *options, UNUSED const struct option_row *row, const char *text)
+{
+	int choice = text_to_choice(text, "sigcon|isup");
+
+	if (choice < 0)
+		die("--parties is sigcon or isup, not '%s'", text);
+	options->parties_on_isup = choice;
+}
+
+static void read_point_code(struct options *options, const struct option_row *row, const char *text)
+{
+	uint32_t point_code;
+
+	if (!point_code_from_text(text, &point_code))
+		die("--%s needs a point code, such as 3 or 0.0.3, not '%s'", row->name, text);
+	*TARGET(int64_t) = point_code;
 }
 
 static void read_disturbances(struct options *options, UNUSED const struct option_row *row, const char *text)
@@ -182,6 +201,13 @@ static const struct option_row rows[] = {
 	{ "timeout", "MS", read_number, FIELD(timeout_ms), "how long an answer may take (5000)" },
 	{ "settle", "MS", read_number, FIELD(settle_ms), "the silence after which all answers are in (30)" },
 	{ "tolerance", "MS", read_number, FIELD(tolerance_ms), "by how much a timer may be off (400)" },
+	{ .help = "The parties" },
+	{ "parties", "KIND", read_parties, 0, "play them on sigcon, or as exchanges on isup (sigcon)" },
+	{ "isup", "ADDR:PORT", read_text, FIELD(isup),
+	  "an ssf-isup that is running; without it, the M3UA link or our own" },
+	{ "isup-point-code", "PC", read_point_code, FIELD(isup_point_code),
+	  "the SSF's for ISUP (that of --ssf-address)" },
+	{ "cics", "LIST", read_text, FIELD(cics), "the trunk's circuits (1-31)" },
 	{ .help = "For serve" },
 	{ "activity-test", "MS", read_number, FIELD(activity_test_ms),
 	  "the silence after which a dialogue is tested (300000)" },
@@ -229,6 +255,11 @@ static bool is_path(const char *argument)
 
 static void check(struct options *options)
 {
+	if (!options->parties_on_isup && (options->isup || options->cics || options->isup_point_code >= 0))
+		die("--isup, --isup-point-code and --cics need --parties isup");
+	if (options->parties_on_isup && (options->disturbances || (options->isup && !options->inap)))
+		die(options->disturbances ? "--disturb needs the parties on SigCon"
+					  : "--isup is for an SSF that is already running; give --inap");
 	if (!options->activity_test_ms)
 		die("--activity-test cannot be 0");
 	if (options->inap || options->sigcon) {
@@ -272,6 +303,7 @@ static void read_all(struct options *options, int argc, char **argv)
 		.activity_test_ms = 300000,
 		.triggers.kind = VALUE_LIST,
 		.jobs = -1,
+		.isup_point_code = -1,
 	};
 	if (!settings_init(&options->settings) || !settings_init(&options->defaults))
 		die("out of memory");
@@ -290,7 +322,7 @@ static void read_all(struct options *options, int argc, char **argv)
 void options_read(struct options *options, int argc, char **argv)
 {
 	read_all(options, argc, argv);
-	if (!options->inap != !options->sigcon)
+	if (options->sigcon ? !options->inap : options->inap && !options->isup && !isup_is_on_m3ua(options))
 		die("an SSF that is already running needs both --inap and --sigcon");
 	check(options);
 }
@@ -314,6 +346,11 @@ uint32_t ssf_point_code(const struct options *options)
 uint32_t scf_point_code(const struct options *options)
 {
 	return point_code(&options->scf_address, SCF_POINT_CODE);
+}
+
+uint32_t isup_point_code(const struct options *options)
+{
+	return options->isup_point_code < 0 ? ssf_point_code(options) : (uint32_t)options->isup_point_code;
 }
 
 void options_free(struct options *options)

@@ -36,7 +36,11 @@ struct options {
 	int64_t routing_context;
 	struct sccp_party ssf_address, scf_address;
 	bool has_virtual_clock;
-	const char *manager; /* a program that does what test control would */
+	bool parties_on_isup;
+	const char *isup;	 /* the local transport of an ssf-isup that is running; or NULL */
+	const char *cics;	 /* or NULL */
+	int64_t isup_point_code; /* the SSF's; -1 if it is that of its SCCP */
+	const char *manager;	 /* a program that does what test control would */
 
 	uint32_t disturbances; /* a bit for each enum disturbance */
 	bool test_control;
@@ -77,6 +81,13 @@ bool is_link_setting(const char *name);
 /* For an address that has none, that of the default address. */
 uint32_t ssf_point_code(const struct options *options);
 uint32_t scf_point_code(const struct options *options);
+uint32_t isup_point_code(const struct options *options);
+
+/* Whether the parties' ISUP goes on the link that INAP does. */
+static inline bool isup_is_on_m3ua(const struct options *options)
+{
+	return options->parties_on_isup && !options->isup && options->link != LINK_IPA;
+}
 
 /* Whether the identifier, or the fault, is among those asked for. */
 bool words_match(const struct words *patterns, const char *name);

@@ -166,6 +166,7 @@ void run_listen(struct run *run)
 static void clear_up(struct run *run)
 {
 	run->iut->listener = NULL;
+	iut_clear_trunk(run->iut);
 	if (run->options->test_control)
 		return;
 	abort_all_dialogues(run);

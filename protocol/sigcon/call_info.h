@@ -174,6 +174,10 @@ bool call_info_set_number(struct call_info *info, enum call_param param, const s
 const char *call_param_key(enum call_param param);
 /* Whether this is a key of SetupInd that stands for a call parameter, or for an indicator of one. */
 bool call_info_has_key(const char *key);
+/* That parameter, or CALL_PARAM_COUNT. */
+enum call_param call_param_of_key(const char *key);
+/* Whether octets from elsewhere make a key that call_info_from_keys() would take. */
+bool call_value_is_valid(enum call_param param, struct octets value);
 /* `info` must be empty, and is so again after a failure. */
 bool call_info_from_keys(struct call_info *info, const struct ssf_primitive *setup, struct ssf_error *error);
 

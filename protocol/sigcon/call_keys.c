@@ -197,6 +197,13 @@ bool call_info_has_key(const char *key)
 	return find_key(key).key;
 }
 
+enum call_param call_param_of_key(const char *name)
+{
+	const struct key *key = find_key(name).key;
+
+	return key ? (enum call_param)(key - table) : CALL_PARAM_COUNT;
+}
+
 static uint8_t *octet_of(struct number *number, const struct indicator *indicator)
 {
 	return indicator->octet ? &number->indicators : &number->nature;
@@ -352,6 +359,26 @@ bool call_info_from_keys(struct call_info *info, const struct ssf_primitive *set
 		}
 	}
 	return true;
+}
+
+bool call_value_is_valid(enum call_param param, struct octets value)
+{
+	const struct key *key = &table[param];
+	char text[UINT8_MAX + 1];
+	struct number number;
+
+	switch (key->form) {
+	case NUMBER:
+	case GENERIC_NUMBER:
+		return (key->form == NUMBER ? number_decode : generic_number_decode)(value, &number);
+	case DECIMAL:
+		return value.length == 1;
+	case HEX:
+		return value.length >= (size_t)key->min && value.length <= (size_t)key->max;
+	default:
+		return strlen(call_value_text(value, text, sizeof(text))) == value.length &&
+		       check_text(key, text, NULL);
+	}
 }
 
 static const char *keep(struct call_keys *keys, const char *text, size_t length)

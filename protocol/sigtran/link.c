@@ -112,6 +112,12 @@ static void status(void *link, struct sccp_subsystem subsystem, bool allowed)
 
 void link_receive(struct ssf_sigtran *link, const struct ssf_sigtran_msu *msu)
 {
+	if ((msu->sio & 0x0f) == MTP_SI_ISUP) {
+		link->receive_isup(link->user, msu);
+		return;
+	}
+	if (!link->host.receive)
+		return;
 	link->counters[LINK_IN]++;
 	if (link->host.trace)
 		link->host.trace(link->user, msu);

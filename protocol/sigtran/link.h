@@ -4,6 +4,7 @@
  *keeps the states of the peers' ASPs. The traffic is ours. No other folder calls the library.
  *
  *	link.c		TCAP messages to and from protocol/sccp/; counters
+ *	isup.c		ISUP, which goes straight between its user and the routes
  *	scf.c		the choice of an SCF
  *	settings.c	addresses and limits
  *	routes.c	the choice of a connection
@@ -62,6 +63,7 @@ struct scfs {
 struct ssf_sigtran {
 	struct ssf_sigtran_host host;
 	void *user;
+	void (*receive_isup)(void *user, const struct ssf_sigtran_msu *msu); /* or NULL; see isup.h */
 	struct sclc sclc;
 	uint64_t counters[LINK_COUNTERS];
 
@@ -115,8 +117,9 @@ void link_settings_free(struct ssf_sigtran *link);
 /* routes.c */
 /* Returns NULL, or why the message cannot go. */
 const char *routes_transfer(struct ssf_sigtran *link, const struct ssf_sigtran_msu *msu);
-/* Whether there is a route; and whether one is active. */
+/* Whether there is a route; whether it is by IPA; and whether one is active. */
 bool routes_know(const struct ssf_sigtran *link, uint32_t point_code);
+bool routes_lead_to_ipa(const struct ssf_sigtran *link, uint32_t point_code);
 bool routes_reach(const struct ssf_sigtran *link, uint32_t point_code);
 /* A channel has come up, so what was prohibited behind it may be back. */
 void routes_resume(struct channel *channel);

@@ -111,6 +111,8 @@ static void configure(struct channel *channel)
 	struct association_config config = {
 		.is_gateway = channel->process->is_gateway,
 		.never_registers = channel->process->no_notify,
+		.has_isup = channel->link->receive_isup,
+		.lacks_sccp = !channel->link->host.receive,
 		.own_point_codes = { topology->point_code, topology->secondary_point_code },
 		.traffic_mode = channel->server_count ? channel->servers[0]->traffic_mode : 0,
 		.key_count = channel->server_count,

@@ -49,6 +49,13 @@ bool routes_know(const struct ssf_sigtran *link, uint32_t point_code)
 	return server_towards(&link->topology, point_code);
 }
 
+bool routes_lead_to_ipa(const struct ssf_sigtran *link, uint32_t point_code)
+{
+	const struct server *server = server_towards(&link->topology, point_code);
+
+	return server && server->is_ipa;
+}
+
 bool routes_reach(const struct ssf_sigtran *link, uint32_t point_code)
 {
 	const struct server *server = server_towards(&link->topology, point_code);

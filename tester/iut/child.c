@@ -16,7 +16,6 @@
 #include "tester/complaint.h"
 #include "tester/iut/net.h"
 
-#define READY "ssfd: ready"
 #define PATIENCE_MS 20000
 #define MAX_LOG_SHOWN 32768
 #define EXIT_NOT_RUN 127
@@ -125,7 +124,8 @@ static bool read_address(const char *line, const char *key, char address[ADDRESS
 	return at && sscanf(at + strlen(key), "%63s", address) == 1;
 }
 
-const char *child_start(struct child *child, const char *const *argv)
+static const char *start(struct child *child, const char *const *argv, const char *ready, const char *key,
+			 char address[ADDRESS_SIZE])
 {
 	const char *end;
 	char line[512];
@@ -140,12 +140,22 @@ const char *child_start(struct child *child, const char *const *argv)
 	child->pid = launch(argv, ends[1], child->log, true);
 	close(ends[1]);
 	while (read_line(child->output, line, sizeof(line))) {
-		if (!strncmp(line, READY, strlen(READY)) && read_address(line, " inap=", child->inap) &&
+		if (!strncmp(line, ready, strlen(ready)) && read_address(line, key, address) &&
 		    read_address(line, " sigcon=", child->sigcon))
 			return NULL;
 	}
 	end = child_stop(child);
 	return format("%s did not get ready%s%s", argv[0], end ? ": " : "", end ? end : "");
+}
+
+const char *child_start(struct child *child, const char *const *argv)
+{
+	return start(child, argv, "ssfd: ready", " inap=", child->inap);
+}
+
+const char *child_start_adapter(struct child *child, const char *const *argv)
+{
+	return start(child, argv, "ssf-isup: ready", " isup=", child->isup);
 }
 
 const char *child_stop(struct child *child)
@@ -167,7 +177,7 @@ const char *child_stop(struct child *child)
 	close(child->output);
 	close(child->log);
 	child->pid = 0;
-	return end ? format("ssfd %s\n%s", end, log) : NULL;
+	return end ? format("%s %s\n%s", *child->isup ? "ssf-isup" : "ssfd", end, log) : NULL;
 }
 
 void child_clear_log(struct child *child)

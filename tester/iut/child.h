@@ -14,6 +14,7 @@ struct child {
 	int log;
 	char inap[ADDRESS_SIZE];
 	char sigcon[ADDRESS_SIZE];
+	char isup[ADDRESS_SIZE]; /* only of an ssf-isup, which has no `inap` */
 };
 
 /* Starts a program with these as its standard output and error; -1 leaves ours. It ends when we do. */
@@ -28,6 +29,7 @@ bool scratch_find(int fd, const char *text, void (*visit)(void *user, const char
 
 /* Returns once it is ready; or why it is not, with its log. */
 const char *child_start(struct child *child, const char *const *argv);
+const char *child_start_adapter(struct child *child, const char *const *argv);
 /* NULL if it was running and ends cleanly; or else how it ended, with its log. */
 const char *child_stop(struct child *child);
 void child_clear_log(struct child *child);

@@ -173,7 +173,7 @@ struct transport *ipa_open(const struct options *options, const char *address, s
 		fail(error, "out of memory");
 		return NULL;
 	}
-	ipa->transport = (struct transport){ ipa_send, ipa_wait, ipa_close, user };
+	ipa->transport = (struct transport){ ipa_send, ipa_wait, ipa_close, user, NULL };
 	ipa->options = options;
 	sclc_init(&ipa->sclc, &sccp_user, ipa);
 	if (stream_connect(&ipa->stream, address, options->timeout_ms, error) &&

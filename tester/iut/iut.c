@@ -5,10 +5,15 @@
 #include <strings.h>
 #include <sys/socket.h>
 
+#include "base/isup.h"
 #include "base/text.h"
+#include "tester/parties/exchanges.h"
 #include "tester/report/view.h"
 
 #define ATTACH "Attach topology=1"
+/* With the parties on ISUP there is only the first connection, so the trunk has the place of the second. */
+#define TRUNK_PLACE 1
+#define TRUNK_TICK_MS 100 /* for its timers */
 
 static void trouble(struct iut *iut, const char *text)
 {
@@ -42,6 +47,31 @@ static void deliver(void *user, struct octets tcap)
 	iut->arrivals++;
 	if (iut->listener)
 		iut->listener->tcap(iut->user, tcap);
+}
+
+static void trace_isup(void *user, const struct mtp_message *message)
+{
+	struct iut *iut = user;
+
+	capture_add_mtp(&iut->whole_run, message);
+	capture_add_mtp(&iut->this_tp, message);
+}
+
+static void deliver_isup(void *user, const struct mtp_message *message)
+{
+	struct iut *iut = user;
+
+	if (iut->exchanges)
+		exchanges_receive(iut->exchanges, message);
+}
+
+static void deliver_primitive(void *user, const struct ssf_primitive *primitive)
+{
+	struct iut *iut = user;
+
+	iut->arrivals++;
+	if (iut->listener)
+		iut->listener->primitive(iut->user, 0, primitive);
 }
 
 static int64_t count_of(const struct ssf_primitive *answer, const char *key)
@@ -105,9 +135,14 @@ static bool read_by(struct iut *iut, int64_t deadline)
 		return false;
 	for (size_t i = 0; i < MAX_CONNECTIONS; i++)
 		fds[i] = (struct pollfd){ .fd = iut->connections[i].fd, .events = POLLIN };
+	if (iut->exchanges && !exchanges_prepare(iut->exchanges, &fds[TRUNK_PLACE]))
+		trouble(iut, "the trunk does not take a message");
+	left = iut->exchanges && left > TRUNK_TICK_MS ? TRUNK_TICK_MS : left;
 	if (!iut->transport->wait(iut->transport, fds, left < INT32_MAX ? left + 1 : INT32_MAX))
 		trouble(iut, "the link to the SSF went down");
-	for (size_t i = 0; i < MAX_CONNECTIONS; i++) {
+	if (iut->exchanges && !exchanges_dispatch(iut->exchanges, &fds[TRUNK_PLACE]))
+		trouble(iut, "the trunk to the SSF went down");
+	for (size_t i = 0; i < (iut->exchanges ? TRUNK_PLACE : MAX_CONNECTIONS); i++) {
 		if (fds[i].revents)
 			read_connection(iut, i);
 	}
@@ -147,6 +182,17 @@ static void synchronise(struct iut *iut, unsigned int connection, int64_t deadli
 		trouble(iut, "the SSF does not answer Sync");
 }
 
+static void settle_trunk(struct iut *iut, int64_t deadline)
+{
+	if (!iut->exchanges)
+		return;
+	exchanges_test(iut->exchanges);
+	while (iut->exchanges->awaits_answer && read_by(iut, deadline))
+		;
+	if (iut->exchanges->awaits_answer)
+		trouble(iut, "the SSF does not answer ISUP's user part test");
+}
+
 void iut_settle(struct iut *iut)
 {
 	int64_t deadline = answer_deadline(iut);
@@ -159,6 +205,7 @@ void iut_settle(struct iut *iut)
 	}
 	first = iut->connections[iut->last_written].fd >= 0 ? iut->last_written : iut_any_connection(iut);
 	iut_connect(iut, first);
+	settle_trunk(iut, deadline);
 	do {
 		if (monotonic_ms() > deadline)
 			trouble(iut, "a TCAP message of ours did not reach the SSF");
@@ -168,6 +215,7 @@ void iut_settle(struct iut *iut)
 		if (other != first && iut->connections[other].fd >= 0)
 			synchronise(iut, other, deadline);
 	}
+	settle_trunk(iut, deadline);
 	while (iut->tcap_received < iut->status.tcap_out && read_by(iut, deadline))
 		;
 	if (iut->tcap_received < iut->status.tcap_out)
@@ -201,7 +249,7 @@ unsigned int iut_any_connection(const struct iut *iut)
 
 void iut_connect(struct iut *iut, unsigned int connection)
 {
-	if (iut->connections[connection].fd >= 0 || iut_in_trouble(iut) ||
+	if (!iut->sigcon || iut->connections[connection].fd >= 0 || iut_in_trouble(iut) ||
 	    !stream_connect(&iut->connections[connection], iut->sigcon, iut->options->timeout_ms, &iut->trouble))
 		return;
 	if (!connection)
@@ -244,6 +292,45 @@ void iut_send_line(struct iut *iut, unsigned int connection, const char *line)
 	write_line(iut, connection, line);
 }
 
+void iut_send_party(struct iut *iut, unsigned int connection, const char *line)
+{
+	if (iut->exchanges)
+		exchanges_send(iut->exchanges, line);
+	else
+		iut_send_line(iut, connection, line);
+}
+
+static void await_idle_circuits(struct iut *iut)
+{
+	int64_t deadline = answer_deadline(iut);
+
+	while (exchange_busy_count(&iut->exchanges->exchange) && read_by(iut, deadline))
+		;
+	if (exchange_busy_count(&iut->exchanges->exchange))
+		trouble(iut, "the SSF does not let all circuits become idle; are --cics and the point codes right?");
+}
+
+void iut_clear_trunk(struct iut *iut)
+{
+	if (!iut->exchanges)
+		return;
+	exchange_release_all(&iut->exchanges->exchange, CAUSE_NORMAL_UNSPECIFIED);
+	await_idle_circuits(iut);
+}
+
+/* The far end resets the circuits too, and is idle only when it has had our answers. */
+static void open_trunk(struct iut *iut)
+{
+	iut->exchanges =
+		exchanges_open(iut->options, iut->sigcon, iut->transport,
+			       (struct exchanges_user){ deliver_primitive, garbage, trace_isup, iut }, &iut->trouble);
+	if (!iut->exchanges)
+		return;
+	await_idle_circuits(iut);
+	iut_settle(iut);
+	iut->exchanges->is_in_service = true;
+}
+
 void iut_send_tcap(struct iut *iut, struct octets message)
 {
 	iut->tcap_sent++;
@@ -253,7 +340,7 @@ void iut_send_tcap(struct iut *iut, struct octets message)
 
 const char *iut_open(struct iut *iut)
 {
-	const struct transport_user user = { deliver, garbage, trace, iut };
+	const struct transport_user user = { deliver, garbage, trace, iut, deliver_isup };
 	const struct options *options = iut->options;
 	const char *problem = options->inap ? NULL : child_start(&iut->child, child_command(options).items);
 	const char *inap = options->inap ? options->inap : iut->child.inap;
@@ -269,6 +356,8 @@ const char *iut_open(struct iut *iut)
 	iut->transport = (options->link == LINK_IPA ? ipa_open : m3ua_open)(options, inap, user, &iut->trouble);
 	if (iut->transport)
 		iut_connect(iut, 0);
+	if (options->parties_on_isup && !iut_in_trouble(iut))
+		open_trunk(iut);
 	if (iut_in_trouble(iut)) {
 		problem = iut_close(iut);
 		return format("%s%s%s", iut->trouble.text, problem ? "\n" : "", problem ? problem : "");
@@ -281,11 +370,15 @@ const char *iut_open(struct iut *iut)
 
 const char *iut_close(struct iut *iut)
 {
+	const char *adapter_end = exchanges_close(iut->exchanges), *end;
+
+	iut->exchanges = NULL;
 	if (iut->transport) {
 		for (size_t i = 0; i < MAX_CONNECTIONS; i++)
 			stream_close(&iut->connections[i]);
 		iut->transport->close(iut->transport);
 		iut->transport = NULL;
 	}
-	return child_stop(&iut->child);
+	end = child_stop(&iut->child);
+	return end ? end : adapter_end;
 }

@@ -37,7 +37,8 @@ struct iut {
 	struct child child;
 
 	struct transport *transport; /* NULL while it is closed */
-	const char *sigcon;
+	struct exchanges *exchanges; /* if the parties are on ISUP */
+	const char *sigcon;	     /* may then be NULL */
 	struct stream connections[MAX_CONNECTIONS];
 	bool connection_changed; /* since the first one was opened for a TP */
 	unsigned int last_written;
@@ -63,6 +64,10 @@ void iut_disconnect(struct iut *iut, unsigned int connection);
 /* A connection that is open, for test control. */
 unsigned int iut_any_connection(const struct iut *iut);
 void iut_send_line(struct iut *iut, unsigned int connection, const char *line);
+/* On a party's connection, or as ISUP. */
+void iut_send_party(struct iut *iut, unsigned int connection, const char *line);
+/* Releases the calls that the exchanges still have, if there are any exchanges. */
+void iut_clear_trunk(struct iut *iut);
 void iut_send_tcap(struct iut *iut, struct octets message);
 
 /* Delivers all that the SSF has to say to what it was sent. With test control this is exact, and never sleeps. */

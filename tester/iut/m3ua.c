@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "protocol/sigtran/isup.h"
 #include "tester/iut/child.h"
 #include "tester/iut/net.h"
 #include "tester/iut/transport.h"
@@ -28,6 +29,20 @@ static void receive(void *user, UNUSED const struct ssf_peer *from, const uint8_
 	const struct transport_user *owner = &((struct m3ua *)user)->transport.user;
 
 	owner->deliver(owner->user, (struct octets){ message, length });
+}
+
+static void receive_isup(void *user, const struct ssf_sigtran_msu *msu)
+{
+	const struct transport_user *owner = &((struct m3ua *)user)->transport.user;
+
+	owner->isup(owner->user,
+		    &(struct mtp_message){ msu->sio, msu->sls % 16, msu->opc, msu->dpc, { msu->data, msu->length } });
+}
+
+static void send_isup(struct transport *transport, const struct mtp_message *message)
+{
+	sigtran_send_isup(container_of(transport, struct m3ua, transport)->link, message->dpc, message->sls,
+			  message->data.data, message->data.length);
 }
 
 static void returned(void *user, UNUSED const uint8_t *message, UNUSED size_t length)
@@ -151,9 +166,11 @@ struct transport *m3ua_open(const struct options *options, const char *address, 
 		fail(error, "out of memory");
 		return NULL;
 	}
-	m3ua->transport = (struct transport){ m3ua_send, m3ua_wait, m3ua_close, user };
+	m3ua->transport = (struct transport){ m3ua_send, m3ua_wait, m3ua_close, user, send_isup };
 	m3ua->own_point_code = scf_point_code(options);
 	m3ua->link = ssf_sigtran_new(&host, m3ua, error);
+	if (m3ua->link && user.isup && isup_is_on_m3ua(options))
+		sigtran_take_isup(m3ua->link, receive_isup);
 	if (m3ua->link && configure(m3ua, options, address, error) && ssf_sigtran_start(m3ua->link, error) &&
 	    come_up(m3ua, address, monotonic_ms() + patience_ms, error))
 		return &m3ua->transport;

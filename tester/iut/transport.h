@@ -4,6 +4,7 @@
 
 #include <poll.h>
 
+#include "protocol/isup/local.h"
 #include "tester/options.h"
 
 /* The most descriptors that a transport is asked to watch beside its own. */
@@ -16,6 +17,8 @@ struct transport_user {
 	/* Sees every SCCP message. */
 	void (*trace)(void *user, bool from_ssf, struct octets sccp);
 	void *user;
+	/* If the parties are on this link. */
+	void (*isup)(void *user, const struct mtp_message *message);
 };
 
 struct transport {
@@ -25,6 +28,7 @@ struct transport {
 	bool (*wait)(struct transport *transport, struct pollfd others[MAX_OTHER_FDS], int timeout_ms);
 	void (*close)(struct transport *transport);
 	struct transport_user user;
+	void (*send_isup)(struct transport *transport, const struct mtp_message *message); /* only on M3UA */
 };
 
 /* These return when the link can carry messages; or with NULL. */

@@ -15,7 +15,7 @@
 #include "tester/files.h"
 #include "tester/load/plan.h"
 #include "tester/iut/net.h"
-#include "tester/iut/transport.h"
+#include "tester/parties/exchanges.h"
 
 #define MAX_PROBLEMS_SHOWN 10
 #define LONGEST_WAIT_MS 100
@@ -26,10 +26,11 @@ struct holdings {
 	int64_t calls, dialogues, timers;
 };
 
-/* The state of things at one moment. The last two are known only of an ssfd that we started. */
+/* The state of things at one moment. CPU time and memory are known only of an ssfd that we started. */
 struct sample {
 	uint64_t time_us, offered, completed, failed;
 	uint64_t cpu_us, memory_kb;
+	uint64_t adapter_cpu_us; /* of an ssf-isup that we started */
 };
 
 struct load {
@@ -37,6 +38,8 @@ struct load {
 	struct traffic traffic;
 	struct child child;
 	struct transport *transport;
+	struct exchanges *exchanges; /* if the parties are on ISUP */
+	struct queue for_trunk;	     /* their lines, which must wait until the exchange has finished a message */
 	struct stream sigcon;
 	char lines[16384]; /* waiting to be written */
 	size_t lines_length;
@@ -83,15 +86,41 @@ static void flush_lines(struct load *load)
 	load->lines_length = 0;
 }
 
-static void send_line(void *user, const char *line)
+static void send_on_sigcon(struct load *load, const char *line)
 {
-	struct load *load = user;
 	size_t length = strlen(line);
 
 	if (load->lines_length + length >= sizeof(load->lines))
 		flush_lines(load);
 	*stpcpy(load->lines + load->lines_length, line) = '\n';
 	load->lines_length += length + 1;
+}
+
+static void send_line(void *user, const char *line)
+{
+	struct load *load = user;
+
+	if (!load->exchanges)
+		send_on_sigcon(load, line);
+	else if (!queue_room(&load->for_trunk, strlen(line) + 1, SIZE_MAX / 2))
+		trouble(load, "out of memory");
+	else
+		load->for_trunk.end =
+			stpcpy(load->for_trunk.data + load->for_trunk.end, line) + 1 - load->for_trunk.data;
+}
+
+static void flush_trunk(struct load *load, struct pollfd *fd)
+{
+	struct queue *lines = &load->for_trunk;
+
+	while (queue_length(lines)) {
+		const char *line = format("%s", lines->data + lines->start);
+
+		queue_drop(lines, strlen(line) + 1);
+		exchanges_send(load->exchanges, line);
+	}
+	if (!exchanges_prepare(load->exchanges, fd))
+		trouble(load, "the trunk does not take a message");
 }
 
 static void send_tcap(void *user, struct octets message)
@@ -126,6 +155,14 @@ static void take_tcap(void *user, struct octets message)
 
 	load->traffic.now_us = elapsed_us(load);
 	traffic_receive_tcap(&load->traffic, message);
+}
+
+static void take_primitive(void *user, const struct ssf_primitive *primitive)
+{
+	struct load *load = user;
+
+	load->traffic.now_us = elapsed_us(load);
+	traffic_receive_primitive(&load->traffic, primitive);
 }
 
 static void take_garbage(void *user, const char *what)
@@ -190,14 +227,18 @@ static void exchange(struct load *load, uint64_t until_us)
 	for (size_t i = 0; i < MAX_OTHER_FDS; i++)
 		fds[i] = (struct pollfd){ .fd = i ? -1 : load->sigcon.fd, .events = POLLIN };
 	flush_lines(load);
+	if (load->exchanges)
+		flush_trunk(load, &fds[1]);
 	until_ms = until_ms < now_ms ? now_ms : until_ms;
 	wait_ms = until_ms - now_ms < LONGEST_WAIT_MS ? (int)(until_ms - now_ms) : LONGEST_WAIT_MS;
 	if (!load->transport)
-		poll(fds, 1, wait_ms);
+		poll(fds, MAX_OTHER_FDS, wait_ms);
 	else if (!load->transport->wait(load->transport, fds, wait_ms))
 		trouble(load, "the link to the SSF went down");
 	if (fds[0].revents)
 		read_lines(load);
+	if (load->exchanges && !exchanges_dispatch(load->exchanges, &fds[1]))
+		trouble(load, "the trunk to the SSF went down");
 	traffic_set_time(&load->traffic, elapsed_us(load));
 	arena_release(mark);
 }
@@ -208,7 +249,7 @@ static void control(struct load *load, const char *line)
 	uint64_t deadline = elapsed_us(load) + load->plan.options.timeout_ms * 1000, strays = load->traffic.strays;
 
 	load->awaits_ok = true;
-	send_line(load, line);
+	send_on_sigcon(load, line);
 	/* Before the first call, an Error can only be the answer. */
 	while (load->awaits_ok && !in_trouble(load) && load->traffic.now_us < deadline &&
 	       (load->traffic.offered || load->traffic.strays == strays))
@@ -232,13 +273,15 @@ static uint64_t resident_kb(pid_t pid)
 static struct sample take_sample(const struct load *load)
 {
 	const struct traffic *traffic = &load->traffic;
-	struct sample sample = { elapsed_us(load), traffic->offered, traffic->completed, traffic->failed, 0, 0 };
+	struct sample sample = { elapsed_us(load), traffic->offered, traffic->completed, traffic->failed, 0, 0, 0 };
 	clockid_t clock;
 
 	if (load->child.pid && !clock_getcpuclockid(load->child.pid, &clock)) {
 		sample.cpu_us = us_of(clock);
 		sample.memory_kb = resident_kb(load->child.pid);
 	}
+	if (load->exchanges && load->exchanges->child.pid && !clock_getcpuclockid(load->exchanges->child.pid, &clock))
+		sample.adapter_cpu_us = us_of(clock);
 	return sample;
 }
 
@@ -333,8 +376,27 @@ static void print_figures(const struct load *load, struct sample idle, struct sa
 	if (!calls || !after.memory_kb)
 		return;
 	printf("%-20s %.2f\n", "ssfd-cpu-us-a-call", (double)(after.cpu_us - before.cpu_us) / (double)calls);
+	if (after.adapter_cpu_us)
+		printf("%-20s %.2f\n", "isup-cpu-us-a-call",
+		       (double)(after.adapter_cpu_us - before.adapter_cpu_us) / (double)calls);
 	printf("%-20s idle=%" PRIu64 " before=%" PRIu64 " after=%" PRIu64 "\n", "ssfd-memory-kb", idle.memory_kb,
 	       before.memory_kb, after.memory_kb);
+}
+
+static void await_idle_circuits(struct load *load)
+{
+	uint64_t deadline = elapsed_us(load) + load->plan.options.timeout_ms * 1000;
+	bool is_tested = false;
+
+	while ((!is_tested || load->exchanges->awaits_answer) && !in_trouble(load)) {
+		if (!is_tested && !queue_length(&load->for_trunk) && !exchange_busy_count(&load->exchanges->exchange)) {
+			exchanges_test(load->exchanges);
+			is_tested = true;
+		}
+		exchange(load, deadline);
+		if (elapsed_us(load) > deadline)
+			trouble(load, "the SSF does not let all circuits become idle");
+	}
 }
 
 /* Whether the SSF holds no more than it did. */
@@ -366,6 +428,8 @@ static bool run(struct load *load)
 	await_calls(load);
 	after = take_sample(load);
 	release_background(load);
+	if (load->exchanges)
+		await_idle_circuits(load);
 	print_figures(load, idle, before, after);
 	return (!plan->options.test_control || nothing_is_left(load, holdings)) && !traffic->strays &&
 	       traffic->completed == (uint64_t)(plan->background + plan->count);
@@ -373,7 +437,7 @@ static bool run(struct load *load)
 
 static bool connect_to_ssf(struct load *load)
 {
-	const struct transport_user user = { take_tcap, take_garbage, ignore_sccp, load };
+	const struct transport_user user = { take_tcap, take_garbage, ignore_sccp, load, NULL };
 	const struct options *options = &load->plan.options;
 
 	if (!options->sigcon)
@@ -391,6 +455,12 @@ static bool connect_to_ssf(struct load *load)
 		control(load, format("SetTrigger dp=analysedInformation key=1 called=%s", load->plan.prefix));
 	if (options->test_control)
 		control(load, "Sync");
+	if (options->parties_on_isup && !in_trouble(load))
+		load->exchanges = exchanges_open(options, options->sigcon ? options->sigcon : load->child.sigcon, NULL,
+						 (struct exchanges_user){ take_primitive, take_garbage, NULL, load },
+						 &load->trouble);
+	if (load->exchanges)
+		await_idle_circuits(load);
 	return !in_trouble(load);
 }
 
@@ -399,7 +469,7 @@ int command_load(int argc, char **argv)
 	static const struct traffic_user callbacks = { send_tcap, send_line, show_problem };
 	struct load *load = NEW(struct load);
 	int status = EXIT_TROUBLE;
-	const char *end;
+	const char *end, *adapter_end;
 
 	plan_read(&load->plan, argc, argv);
 	load->sigcon.fd = -1;
@@ -418,7 +488,10 @@ int command_load(int argc, char **argv)
 	stream_close(&load->sigcon);
 	if (load->transport)
 		load->transport->close(load->transport);
+	adapter_end = exchanges_close(load->exchanges);
+	queue_clear(&load->for_trunk);
 	end = child_stop(&load->child);
+	end = end ? end : adapter_end;
 	if (end)
 		print_prefixed(stderr, "ssf-tester: ", end);
 	traffic_free(&load->traffic);

@@ -62,7 +62,7 @@ static const struct row rows[] = {
 
 /* These mean the same as for the other commands. */
 #define SHARED_OPTIONS                                                                                                 \
-	"set|ssfd|ssfd-arg|inap|sigcon|link|unit-name|m3ua-host|routing-context|ssf-address|scf-address|timeout"
+	"set|ssfd|ssfd-arg|inap|sigcon|link|unit-name|m3ua-host|routing-context|ssf-address|scf-address|timeout|parties"
 #define SHARED_FLAG "test-control"
 
 static void print_help(void)
@@ -74,7 +74,7 @@ static void print_help(void)
 		printf("  %-24s%s\n", format("--%s %s", row->name, row->argument), row->help);
 	puts("\nAs in ssf-tester --help:\n"
 	     "  --set --ssfd --ssfd-arg --inap --sigcon --link --unit-name --m3ua-host --routing-context\n"
-	     "  --ssf-address --scf-address --test-control --timeout");
+	     "  --ssf-address --scf-address --test-control --timeout --parties");
 }
 
 /* Takes "--name value" or "--name=value", and returns the count of arguments used. */
@@ -119,6 +119,8 @@ void plan_read(struct plan *plan, int argc, char **argv)
 	if (plan->options.inap && !plan->options.sigcon)
 		die("an SSF that is already running needs both --inap and --sigcon");
 	plan->leaves_scf_to_others = plan->options.sigcon && !plan->options.inap;
+	if (plan->options.parties_on_isup && (plan->leaves_scf_to_others || plan->options.link != LINK_IPA))
+		die("load has its parties on ISUP only with an ssf-isup that it starts, and as the SCF on IPA");
 	if (plan->leaves_scf_to_others && plan->kind != CALL_SIMPLE)
 		die("without --inap we are not the SCF, so only simple calls can be made");
 	if (plan->options.sigcon && plan->options.arguments.count)

@@ -323,6 +323,7 @@ static bool run_time(struct run *run, const struct statement *statement)
 								   : "within",
 			      value_format(time), since ? " since an earlier moment" : "");
 		needs_note_time(run, last - start);
+		run->needs->awaits_something = statement->kind != STATEMENT_WAIT;
 		return true;
 	}
 	if (run->instance)

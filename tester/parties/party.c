@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "tester/codec/codec.h"
 #include "tester/complaint.h"
+#include "tester/parties/on_isup.h"
 #include "tester/parties/vocabulary.h"
 #include "tester/run.h"
 
@@ -15,6 +16,7 @@ struct leg {
 	struct channel channel;
 	unsigned int connection;
 	const char *ref;
+	bool has_path;		      /* it is a called one, or has been answered */
 	const struct value *topology; /* the keys of the last TopologyReq */
 };
 
@@ -232,6 +234,9 @@ bool party_send(struct run *run, const struct message *message)
 
 	if (run->together)
 		complain("only dialogues can send inside 'together'");
+	if (!run->iut && run->options->parties_on_isup &&
+	    !isup_can_carry(run, message, value_is(message->head, "line") ? &value_null : party_keys(message), true))
+		return false;
 	if (kind_of_name(message->subject) == CHANNEL_CONNECTION)
 		return send_on_connection(run, message, name);
 	keys = party_keys(message);
@@ -252,7 +257,7 @@ bool party_send(struct run *run, const struct message *message)
 			      message->subject, name);
 	leg->channel.has_ended |= !strcasecmp(name, "ReleaseInd");
 	add_arrow(run, &leg->channel, false, name, detail);
-	iut_send_line(run->iut, leg->connection, line_text(name, with_ref(leg->ref, sent)));
+	iut_send_party(run->iut, leg->connection, line_text(name, with_ref(leg->ref, sent)));
 	return collect(run);
 }
 
@@ -262,7 +267,7 @@ void release_all_parties(struct run *run)
 		const struct leg *leg = as_leg(channel);
 
 		if (leg && !channel->has_ended)
-			iut_send_line(run->iut, leg->connection, format("ReleaseInd ref=%s", leg->ref));
+			iut_send_party(run->iut, leg->connection, format("ReleaseInd ref=%s", leg->ref));
 	}
 }
 
@@ -291,6 +296,8 @@ void party_receive(void *user, unsigned int connection, const struct ssf_primiti
 	detail = keys_for_people(record);
 	value_add(record, ".name", value_word(name));
 	channel = leg ? &leg->channel : connection_channel(run, connection);
+	if (leg)
+		leg->has_path |= text_to_choice(name, "SetupReq|SetupResp") >= 0;
 	channel->has_ended |= leg && !strcasecmp(name, "ReleaseReq");
 	add_event(run, channel, record, format("%s %s", name, detail))->is_quiet = is_ok;
 	if (!is_ok)
@@ -320,6 +327,16 @@ static bool is_via(const struct channel *channel, const struct message *message)
 	return as_leg(channel)->connection == connection_via(party_keys(message));
 }
 
+/* As far as the TP has come: an answer that it has yet to expect does not count. */
+static bool has_path(const struct leg *leg)
+{
+	const struct event *event = leg ? leg->channel.waiting : NULL;
+
+	while (event && !value_is(value_get(event->record, ".name"), "SetupResp"))
+		event = event->next_on_channel;
+	return leg && leg->has_path && !event;
+}
+
 bool party_expect(struct run *run, const struct message *message)
 {
 	const struct value *keys = without(party_keys(message), "via");
@@ -332,6 +349,11 @@ bool party_expect(struct run *run, const struct message *message)
 		check_expected(message->head, keys);
 	if (matches(message->head, value_word("Error")))
 		run->doubt = NULL;
+	if (run->options->parties_on_isup && !run->iut && !isup_can_carry(run, message, party_keys(message), false))
+		return false;
+	if (run->options->parties_on_isup && run->iut &&
+	    !(keys = isup_expected_keys(run, message, keys, has_path(leg))))
+		return true;
 	for (size_t i = 0; i < keys->count; i++)
 		value_add(pattern, keys->members[i].name, resolve_key(keys->members[i].name, keys->members[i].value));
 	if (kind_of_name(message->subject) == CHANNEL_CONNECTION)
@@ -411,6 +433,10 @@ bool check_hearing(struct run *run, const char *party, const struct value *other
 
 	if (!run->iut)
 		return true;
+	if (run->options->parties_on_isup) {
+		note_unchecked(run, "hears");
+		return true;
+	}
 	if (!leg || leg->channel.has_ended)
 		return failed(run, "%s is not in a call, so it hears nothing", party);
 	for (size_t i = 0; i < others->count; i++) {

@@ -24,9 +24,14 @@ void capture_open(struct capture *capture, const char *path)
 
 void capture_add(struct capture *capture, uint32_t from_point_code, uint32_t to_point_code, struct octets message)
 {
-	uint32_t label = to_point_code | from_point_code << POINT_CODE_BITS;
-	const uint8_t mtp3[] = { NATIONAL_SCCP, label, label >> 8, label >> 16, label >> 24 };
-	uint32_t length = sizeof(mtp3) + message.length;
+	capture_add_mtp(capture, &(struct mtp_message){ NATIONAL_SCCP, 0, from_point_code, to_point_code, message });
+}
+
+void capture_add_mtp(struct capture *capture, const struct mtp_message *message)
+{
+	uint32_t label = message->dpc | message->opc << POINT_CODE_BITS | (uint32_t)message->sls << 2 * POINT_CODE_BITS;
+	const uint8_t mtp3[] = { message->sio, label, label >> 8, label >> 16, label >> 24 };
+	uint32_t length = sizeof(mtp3) + message->data.length;
 	struct timespec now;
 
 	if (!capture->file)
@@ -34,7 +39,7 @@ void capture_add(struct capture *capture, uint32_t from_point_code, uint32_t to_
 	clock_gettime(CLOCK_REALTIME, &now);
 	fwrite((uint32_t[]){ now.tv_sec, now.tv_nsec / 1000, length, length }, sizeof(uint32_t), 4, capture->file);
 	fwrite(mtp3, sizeof(mtp3), 1, capture->file);
-	fwrite(message.data, 1, message.length, capture->file);
+	fwrite(message->data.data, 1, message->data.length, capture->file);
 }
 
 void capture_close(struct capture *capture)

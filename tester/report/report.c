@@ -95,6 +95,8 @@ static void print_tap(const struct report *report, const struct outcome *outcome
 			format("%s: %s\n%s", verdict_names[outcome->verdict], outcome->tp->title, outcome->reason));
 	else if (draws)
 		print_prefixed(stdout, "# ", outcome->tp->title);
+	if (outcome->unchecked && outcome->verdict == VERDICT_PASS)
+		print_prefixed(stdout, "# not checked on ISUP: ", outcome->unchecked);
 	if (draws)
 		print_prefixed(stdout, "# ", format("\n%s\n", ladder_text(outcome, report->options->ladder_views)));
 	if (outcome->log)

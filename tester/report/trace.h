@@ -46,8 +46,9 @@ struct departure {
 struct outcome {
 	const struct definition *tp;
 	enum verdict verdict;
-	const char *reason; /* unless it passed */
-	const char *log;    /* ssfd's, unless it passed; or NULL */
+	const char *reason;    /* unless it passed */
+	const char *unchecked; /* what has been passed over, as ISUP cannot show it; or NULL */
+	const char *log;       /* ssfd's, unless it passed; or NULL */
 	struct arrow *arrows, *last_arrow;
 	struct departure *departures; /* each once, as the dry runs meet them */
 	int64_t duration_ms;

@@ -85,6 +85,7 @@ void needs_note_message(struct run *run, const struct message *message, bool is_
 
 	if (run->iut)
 		return;
+	run->needs->awaits_something = false;
 	if (!message->answer && message->head->kind == VALUE_WORD)
 		deed.name = message->head->text;
 	if (kind_of_name(message->subject) == CHANNEL_LEG)

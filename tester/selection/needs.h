@@ -33,6 +33,9 @@ struct needs {
 	struct countdown *countdowns;
 	bool has_treatment;
 
+	const struct map *with_path; /* the parties that are called ones, or have been answered */
+	bool awaits_something;	     /* "after" or "within" has come since the last message */
+
 	const char *last_interaction;	  /* the operation that a Cancel is taken to be for */
 	const char *dialled, *routed;	  /* the last numbers */
 	const struct value *tariff_basis; /* by which of them the SSF is to find a tariff, or NULL */

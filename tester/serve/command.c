@@ -158,7 +158,7 @@ static void close_link(struct scf *scf)
 
 static bool open_link(struct scf *scf, struct ssf_error *error)
 {
-	const struct transport_user user = { receive_tcap, show_mistake, trace, scf };
+	const struct transport_user user = { receive_tcap, show_mistake, trace, scf, NULL };
 	const struct options *options = &scf->options;
 
 	scf->transport = (options->link == LINK_IPA ? ipa_open : m3ua_open)(

@@ -143,7 +143,9 @@ static void receive_data(struct association *association, const struct m3ua_mess
 	};
 	char reason[80];
 
-	if (association_is_local(association, msu.dpc) && label[8] == MTP_SI_SCCP) {
+	if (association_is_local(association, msu.dpc) &&
+	    (label[8] == MTP_SI_SCCP ? !association->config.lacks_sccp
+				     : label[8] == MTP_SI_ISUP && association->config.has_isup)) {
 		association->callbacks->deliver(association->user, &msu);
 		return;
 	}

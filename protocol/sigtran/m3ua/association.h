@@ -45,6 +45,7 @@ static inline void point_codes_add(struct point_codes *set, uint32_t point_code)
 struct association_config {
 	bool is_gateway;
 	bool never_registers;
+	bool has_isup, lacks_sccp; /* the user parts at our point codes */
 	uint32_t own_point_codes[2];
 	uint32_t traffic_mode; /* M3UA_TMOD_*, or 0 to leave it to the gateway */
 	size_t key_count;
@@ -56,7 +57,7 @@ struct association_config {
 
 struct association_user {
 	void (*send)(void *user, struct octets message);
-	/* DATA for the SCCP at a point code of ours. */
+	/* DATA for a user part at a point code of ours. */
 	void (*deliver)(void *user, const struct ssf_sigtran_msu *msu);
 	void (*dropped)(void *user, const char *reason);
 	/* Something that an operator wants to know. */
