@@ -10,6 +10,7 @@ static const struct target targets[] = {
 	{ "inap", fuzz_inap, SHAPE_NAMED_BER },	 { "sigcon", fuzz_sigcon, SHAPE_PLAIN },
 	{ "tp", fuzz_tp, SHAPE_PLAIN },		 { "csv", fuzz_csv, SHAPE_PLAIN },
 	{ "engine", fuzz_engine, SHAPE_SCRIPT }, { "m3ua", fuzz_m3ua, SHAPE_PLAIN },
+	{ "isup", fuzz_isup, SHAPE_PLAIN },
 #ifdef WITH_SIP
 	{ "sip", fuzz_sip, SHAPE_PLAIN },	 { "rtp", fuzz_rtp, SHAPE_PLAIN },
 #endif

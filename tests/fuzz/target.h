@@ -25,6 +25,7 @@ struct target {
 const struct target *target_by_name(const char *name);
 
 void fuzz_m3ua(struct octets input);
+void fuzz_isup(struct octets input);
 void fuzz_sccp(struct octets input);
 void fuzz_tcap(struct octets input);
 void fuzz_inap(struct octets input);

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Runs tests against ssf-sip, each with an ssfd and an SCF of its own on free loopback ports, and prints TAP."""
+"""Runs tests against an adapter, each with an ssfd and an SCF of its own on free loopback ports, and prints TAP."""
 import fnmatch
 import os
 import re
@@ -65,7 +65,7 @@ class Rig:
         shutil.rmtree(self.folder)
 
     def close(self):
-        """Returns what is wrong with the way that ssf-sip has ended, or None."""
+        """Returns what is wrong with the way that the adapter has ended, or None."""
         for thing in self.closing:
             thing.close()
         for program in reversed(self.programs):
@@ -73,13 +73,13 @@ class Rig:
             try:
                 program.wait(0.1 if program is self.adapter else 5)
             except subprocess.TimeoutExpired:
-                program.terminate()  # ssf-sip then waits for no party
+                program.terminate()  # the adapter then waits for no party
                 try:
                     program.wait(15)
                 except subprocess.TimeoutExpired:
                     program.kill()
                     program.wait()
-        return f"ssf-sip has ended with {self.adapter.returncode}" if self.adapter and self.adapter.returncode else None
+        return f"the adapter has ended with {self.adapter.returncode}" if self.adapter and self.adapter.returncode else None
 
 
 def run_one(test):
