@@ -81,7 +81,7 @@ struct verdict compatibility_of_parameters(const struct isup_message *message, u
 					   struct passing *passing)
 {
 	struct octets information = isup_find(message, ISUP_PARAMETER_COMPATIBILITY);
-	struct verdict verdict = { FATE_PASS_ON };
+	struct verdict verdict = { .fate = FATE_PASS_ON };
 
 	passing->length = 0;
 	for (const struct isup_parameter *each = message->parameters; each < message->parameters + message->count;

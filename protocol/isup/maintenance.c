@@ -245,11 +245,19 @@ static bool read_range(const struct circuit *first, const struct isup_message *m
 	return false;
 }
 
-/* A reset of our own goes on, until it has its own answer. */
+/*
+ * Our own RSC goes on until it has its answer. Our GRS does not: it may have gone out before the far end was there, and
+ * to repeat it would end the calls that the far end is now free to make.
+ */
+static bool is_cleared_by_reset(const struct circuit *circuit)
+{
+	return circuit->state != CIRCUIT_RESETTING && circuit->trunk->is_reachable;
+}
+
 static void be_reset(struct circuit *circuit)
 {
 	circuit->is_blocked_far = false;
-	if (circuit->state < CIRCUIT_RESETTING)
+	if (is_cleared_by_reset(circuit))
 		circuit_give_up(circuit, CIRCUIT_IDLE);
 }
 
@@ -260,7 +268,7 @@ static void receive_group_reset(struct circuit *first, struct range *range)
 	for (unsigned int i = 0; i < range->count; i++) {
 		circuit = nth(first, i);
 		set(range, i, circuit && is_blocked_here(circuit));
-		if (circuit && circuit->state < CIRCUIT_RESETTING) {
+		if (circuit && is_cleared_by_reset(circuit)) {
 			circuit_drop_call(circuit, CAUSE_TEMPORARY_FAILURE);
 			circuit_enter(circuit, CIRCUIT_IDLE);
 		}

@@ -105,6 +105,10 @@ static const char *dotted(uint32_t point_code)
 static const char *configuration(const struct options *options, const char *host, uint16_t port)
 {
 	const char *own = dotted(scf_point_code(options)), *far = dotted(ssf_point_code(options));
+	const char *isup_route =
+		isup_point_code(options) == ssf_point_code(options)
+			? ""
+			: format("  update route %s 7.255.7 linkset ssf\n", dotted(isup_point_code(options)));
 	long long context = options->routing_context;
 
 	if (options->link == LINK_M3UA_CLIENT)
@@ -116,9 +120,10 @@ static const char *configuration(const struct options *options, const char *host
 	return format("cs7 instance 0\n point-code %s\n"
 		      " asp ssf 0 %u m3ua\n  local-ip %s\n  remote-ip %s\n  role sg\n  sctp-role server\n"
 		      " as ssf m3ua\n  asp ssf\n  routing-key %lld %s\n"
-		      " route-table system\n  update route %s 7.255.7 linkset ssf\n"
+		      " route-table system\n  update route %s 7.255.7 linkset ssf\n%s"
 		      " listen m3ua %u\n  local-ip %s\n",
-		      own, port, host, options->m3ua_host ? options->m3ua_host : host, context, far, far, port, host);
+		      own, port, host, options->m3ua_host ? options->m3ua_host : host, context, far, far, isup_route,
+		      port, host);
 }
 
 static bool configure(struct m3ua *m3ua, const struct options *options, const char *address, struct ssf_error *error)

@@ -101,6 +101,13 @@ class Exchange:
             thing.close()
 
 
+def join_gateway():
+    try:
+        return M3ua(2905, THEIRS)
+    except ConnectionRefusedError:
+        return None
+
+
 def start(rig):
     """Calls go out from circuit 31 downward."""
     rig.run("scf", "ssf-tester", "serve", "--ladders", f"{TOP}/examples/services/freephone.tp",
@@ -108,18 +115,12 @@ def start(rig):
     rig.sigcon = rig.logged(r"ready sigcon=(\S+)\n", "scf", 30)[1]
     if ON_M3UA:
         rig.run("stp", "osmo-stp", "-c", f"{TOP}/examples/osmo-stp.cfg")
-        port, vty = start_adapter(rig, "-c", f"{TOP}/examples/ssf-isup.cfg")
+        exchange = Exchange(rig, lambda: eventually(join_gateway, "osmo-stp"))
+        vty = start_adapter(rig, "-c", f"{TOP}/examples/ssf-isup.cfg")[1]
     else:
         port, vty = start_adapter(rig, "--local", "127.0.0.1:0", "--point-code", str(OURS), "--trunk",
                                   f"city point-code={THEIRS} cics=1-15,17-31 prefixes=any hunt=down overlap=yes")
-
-    def gateway():
-        try:
-            return M3ua(2905, THEIRS)
-        except ConnectionRefusedError:
-            return None
-
-    exchange = Exchange(rig, lambda: eventually(gateway, "osmo-stp") if ON_M3UA else Local(port))
+        exchange = Exchange(rig, lambda: Local(port))
     exchange.gets("GRS 1-15", "GRS 17-31")
     operator = Operator(rig, vty)
     operator.sees_all_idle()

@@ -36,14 +36,16 @@ class Local:
 
 
 class M3ua:
-    """An ASP of RFC 4666."""
+    """An ASP of RFC 4666, which registers its point code under the routing context of the same number."""
 
-    def __init__(self, port, context):
+    def __init__(self, port, point_code):
         self.socket = socket.socket(socket.AF_INET, socket.SOCK_STREAM, SCTP)
         self.socket.settimeout(10)
         self.socket.connect(("127.0.0.1", port))
-        self.context = struct.pack(">HHI", 6, 8, context)
-        for kind, answer, parameters in (b"\3\1", b"\3\4", b""), (b"\4\1", b"\4\3", self.context):
+        self.context = struct.pack(">HHI", 6, 8, point_code)
+        key = struct.pack(">HHHHIHHI", 0x207, 28, 0x20a, 8, 1, 0x20b, 8, point_code) + self.context
+        for kind, answer, parameters in ((b"\3\1", b"\3\4", b""), (b"\x09\1", b"\x09\2", key),
+                                         (b"\4\1", b"\4\3", self.context)):
             self.write(kind, parameters)
             while (got := self.socket.recv(4096)[2:4]) != answer:
                 assert got not in (b"", b"\0\0"), "the gateway refuses the ASP"
