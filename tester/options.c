@@ -91,6 +91,16 @@ static void read_link(struct options *options, UNUSED const struct option_row *r
 	options->link = link;
 }
 
+static void read_network(struct options *options, const struct option_row *row, const char *text)
+{
+	static const char *const names[] = { "international", "spare", "national", "reserved" };
+	int choice = text_to_choice(text, "international|spare|national|reserved");
+
+	if (choice < 0)
+		die("--%s is international, spare, national or reserved, not '%s'", row->name, text);
+	*TARGET(const char *) = names[choice];
+}
+
 static void read_parties(struct options *options, UNUSED const struct option_row *row, const char *text)
 {
 	int choice = text_to_choice(text, "sigcon|isup");
@@ -193,6 +203,8 @@ static const struct option_row rows[] = {
 	{ "unit-name", "NAME", read_text, FIELD(unit_name), "ours, for IPA (scf)" },
 	{ "m3ua-host", "ADDR", read_text, FIELD(m3ua_host), "the client's address (the same as the server's)" },
 	{ "routing-context", "N", read_number, FIELD(routing_context), "for M3UA (0)" },
+	{ "network-indicator", "NAME", read_network, FIELD(network_indicator),
+	  "for M3UA: international or national (international)" },
 	{ "ssf-address", "SCCP", read_address, FIELD(ssf_address), "its address (pc=1,ssn=241)" },
 	{ "scf-address", "SCCP", read_address, FIELD(scf_address), "ours (pc=2,ssn=241)" },
 	{ "test-control", NULL, read_flag, FIELD(test_control), "it takes the test control lines" },
@@ -304,6 +316,7 @@ static void read_all(struct options *options, int argc, char **argv)
 		.triggers.kind = VALUE_LIST,
 		.jobs = -1,
 		.isup_point_code = -1,
+		.network_indicator = "international",
 	};
 	if (!settings_init(&options->settings) || !settings_init(&options->defaults))
 		die("out of memory");

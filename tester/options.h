@@ -34,6 +34,7 @@ struct options {
 	const char *unit_name;
 	const char *m3ua_host; /* the end of the association that `inap` does not name */
 	int64_t routing_context;
+	const char *network_indicator;
 	struct sccp_party ssf_address, scf_address;
 	bool has_virtual_clock;
 	bool parties_on_isup;

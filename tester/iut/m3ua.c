@@ -112,18 +112,19 @@ static const char *configuration(const struct options *options, const char *host
 	long long context = options->routing_context;
 
 	if (options->link == LINK_M3UA_CLIENT)
-		return format("cs7 instance 0\n point-code %s\n"
+		return format("cs7 instance 0\n network-indicator %s\n point-code %s\n"
 			      " asp ssf %u 0 m3ua\n  local-ip %s\n  remote-ip %s\n  role asp\n  sctp-role client\n"
 			      " as ssf m3ua\n  asp ssf\n  routing-key %lld %s\n"
 			      " route-table system\n  update route 0.0.0 0.0.0 linkset ssf\n",
-			      own, port, options->m3ua_host ? options->m3ua_host : host, host, context, own);
-	return format("cs7 instance 0\n point-code %s\n"
+			      options->network_indicator, own, port, options->m3ua_host ? options->m3ua_host : host,
+			      host, context, own);
+	return format("cs7 instance 0\n network-indicator %s\n point-code %s\n"
 		      " asp ssf 0 %u m3ua\n  local-ip %s\n  remote-ip %s\n  role sg\n  sctp-role server\n"
 		      " as ssf m3ua\n  asp ssf\n  routing-key %lld %s\n"
 		      " route-table system\n  update route %s 7.255.7 linkset ssf\n%s"
 		      " listen m3ua %u\n  local-ip %s\n",
-		      own, port, host, options->m3ua_host ? options->m3ua_host : host, context, far, far, isup_route,
-		      port, host);
+		      options->network_indicator, own, port, host, options->m3ua_host ? options->m3ua_host : host,
+		      context, far, far, isup_route, port, host);
 }
 
 static bool configure(struct m3ua *m3ua, const struct options *options, const char *address, struct ssf_error *error)

@@ -62,7 +62,8 @@ static const struct row rows[] = {
 
 /* These mean the same as for the other commands. */
 #define SHARED_OPTIONS                                                                                                 \
-	"set|ssfd|ssfd-arg|inap|sigcon|link|unit-name|m3ua-host|routing-context|ssf-address|scf-address|timeout|parties"
+	"set|ssfd|ssfd-arg|inap|sigcon|link|unit-name|m3ua-host|routing-context|network-indicator|ssf-address|"        \
+	"scf-address|timeout|parties|isup|isup-point-code|cics"
 #define SHARED_FLAG "test-control"
 
 static void print_help(void)
@@ -73,8 +74,8 @@ static void print_help(void)
 	for (const struct row *row = rows; row < rows + ARRAY_SIZE(rows); row++)
 		printf("  %-24s%s\n", format("--%s %s", row->name, row->argument), row->help);
 	puts("\nAs in ssf-tester --help:\n"
-	     "  --set --ssfd --ssfd-arg --inap --sigcon --link --unit-name --m3ua-host --routing-context\n"
-	     "  --ssf-address --scf-address --test-control --timeout --parties");
+	     "  --set --ssfd --ssfd-arg --inap --sigcon --link --unit-name --m3ua-host --routing-context --network-indicator\n"
+	     "  --ssf-address --scf-address --test-control --timeout --parties --isup --isup-point-code --cics");
 }
 
 /* Takes "--name value" or "--name=value", and returns the count of arguments used. */
