@@ -10,7 +10,8 @@ RAILS = "                  |         |"
 SIGCON = re.compile(r"ssf-sip: ([<>]) (\w+) ref=(\d+) ?(.*)")
 INAP = re.compile(r"SSF (->|<-) (\S+)#\d+  (.*)")
 # These would only crowd the picture.
-QUIET = re.compile(r"ssf-sip: ([<>] (Attach|Ok|TopologyReq|DataInd ref=\d+ played=)|attached)|SSF .*#\d+  Empty$|served ")
+QUIET = re.compile(r"ssf-sip: ([<>] (Attach|Ok|TopologyReq|DataInd ref=\d+ played=)|attached)|SSF .*#\d+  Empty$|served "
+                   r"|.*(ASP Restart for server|closing the connection)")
 
 
 class Lab:
