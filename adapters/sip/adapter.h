@@ -140,6 +140,8 @@ struct media {
 struct keypad {
 	bool dialling;		   /* ssfd waits for more of the called number */
 	char code[MAX_DIGITS + 2]; /* the keys from a * on, until its # */
+	bool is_code_private; /* nobody heard the party press them, as when the SCF collects them, so nobody is to later
+			       */
 	su_timer_t *timer;
 	enum key_source source; /* of the last key */
 	su_time_t time;

@@ -48,12 +48,24 @@ static void pass_to_attempt(struct sip_leg *leg, char key)
 		rtp_queue_key(&attempt->voice->sender, key);
 }
 
+static bool is_heard(const struct sip_leg *leg)
+{
+	const struct sip_leg *other;
+
+	llist_for_each_entry(other, &leg->adapter->legs, node) {
+		if (other->voice && audio_reaches(leg, other))
+			return true;
+	}
+	return false;
+}
+
 static void give_up_code(struct sip_leg *leg)
 {
 	struct keypad *keypad = &leg->keypad;
 
 	su_timer_reset(keypad->timer);
-	pass_on(leg, keypad->code);
+	if (!keypad->is_code_private)
+		pass_on(leg, keypad->code);
 	*keypad->code = '\0';
 }
 
@@ -69,8 +81,9 @@ static void code_pauses(struct adapter *adapter UNUSED, su_timer_t *timer UNUSED
 static bool takes_as_code(struct sip_leg *leg, char key)
 {
 	struct keypad *keypad = &leg->keypad;
+	bool is_private = !leg->voice || !is_heard(leg);
 
-	if (key == '*' || (key != '#' && strlen(keypad->code) > MAX_DIGITS))
+	if (key == '*' || (key != '#' && strlen(keypad->code) > MAX_DIGITS) || (keypad->is_code_private && !is_private))
 		give_up_code(leg);
 	if (key != '*' && !*keypad->code)
 		return false;
@@ -79,6 +92,7 @@ static bool takes_as_code(struct sip_leg *leg, char key)
 		*keypad->code = '\0';
 		return true;
 	}
+	keypad->is_code_private = is_private;
 	text_append(keypad->code, sizeof(keypad->code), "%c", key);
 	if (leg->voice)
 		su_timer_set_interval(keypad->timer, code_pauses, leg, CODE_PAUSE_MS);

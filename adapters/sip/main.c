@@ -13,6 +13,8 @@
 /* For how long the parties may take to confirm that their calls are released. */
 #define FAREWELL_MS 2000
 #define STEP_MS 100
+#define EMPTY_STEP_NS 10000
+#define NAP_US 250
 
 struct signals {
 	int fd;
@@ -73,6 +75,15 @@ static bool watch_signals(struct adapter *adapter, struct signals *signals)
 	return signals->registration > 0;
 }
 
+/* Sofia waits for whole milliseconds, so it would spin through the last one before each of its timers. */
+static void step(struct adapter *adapter)
+{
+	su_nanotime_t start = su_monotime(NULL);
+
+	if (!su_root_step(adapter->root, TRANSACTION_MS) && su_monotime(NULL) - start < EMPTY_STEP_NS)
+		usleep(NAP_US);
+}
+
 static void run(struct adapter *adapter, const struct signals *signals)
 {
 	const struct address *ssfd = &adapter->options.sigcon;
@@ -84,7 +95,7 @@ static void run(struct adapter *adapter, const struct signals *signals)
 	printf("ssf-sip: ready sip=%s sigcon=%s:%u\n", adapter->address, ssfd->host, ssfd->port);
 	fflush(stdout);
 	while (!signals->count)
-		su_root_step(adapter->root, TRANSACTION_MS);
+		step(adapter);
 
 	adapter->stopping = true;
 	legs_release(adapter, CAUSE_TEMPORARY_FAILURE);

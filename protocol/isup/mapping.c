@@ -65,8 +65,7 @@ static bool is_backward(enum call_param param)
 
 static const struct row *row_of(enum call_param param)
 {
-	for_each_row(row)
-	{
+	for_each_row(row) {
 		if (row->param == param)
 			return row;
 	}
@@ -80,8 +79,7 @@ static bool goes_as_own(enum call_param param, bool is_forward)
 
 bool mapping_knows(uint8_t code, bool is_forward)
 {
-	for_each_row(row)
-	{
+	for_each_row(row) {
 		if (row->code == code && is_backward(row->param) != is_forward)
 			return true;
 	}
@@ -184,8 +182,7 @@ bool mapping_to_isup(const struct call_info *info, unsigned int own_code, bool i
 	call_info_index(info, values);
 	if (is_forward)
 		add_defaults(values, message);
-	for_each_row(row)
-	{
+	for_each_row(row) {
 		struct octets value = values[row->param];
 
 		for (size_t index = 1; value.data && is_backward(row->param) != is_forward; index++) {
@@ -231,8 +228,7 @@ static bool take_parameter(const struct isup_parameter *parameter, bool is_forwa
 	bool is_taken = true;
 	uint8_t octets[2];
 
-	for_each_row(row)
-	{
+	for_each_row(row) {
 		struct octets value;
 
 		if (row->code != parameter->code || is_backward(row->param) == is_forward)
@@ -287,8 +283,9 @@ void mapping_print(const struct printer *printer)
 {
 	print_line(printer, "| Key | In | ISUP parameter | Code |");
 	print_line(printer, "|---|---|---|---|");
-	for_each_row(row) print_line(printer, "| `%s` | %s | %s | %d |", call_param_key(row->param),
-				     is_backward(row->param) ? "ANM, CON" : "IAM", row->name, row->code);
+	for_each_row(row)
+		print_line(printer, "| `%s` | %s | %s | %d |", call_param_key(row->param),
+			   is_backward(row->param) ? "ANM, CON" : "IAM", row->name, row->code);
 	for (int backward = 0; backward < 2; backward++) {
 		char line[2048] = "|";
 

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Makes calls through ssf-sip --audio, in which every party talks, and prints a report for tests/bench/run.
+The speech is a low tone for vowels, and for a fifth of each second a high one, which the key detector must examine.
 
 usage: audio.py LEGS SECONDS
 """
@@ -33,9 +34,9 @@ def set_up(rig, legs):
 
 def talk(parties, first, frames):
     """Returns the count of packets that have come back with sound in them."""
-    speech, heard, start = a_law(tone(300, 0.02)), 0, time.monotonic()
+    speech, heard, start = [a_law(tone(hz, 0.02)) for hz in [300] * 40 + [2500] * 10], 0, time.monotonic()
     for frame in range(frames):
-        packet = struct.pack("!BBHII", 0x80, 8, first + frame, 160 * (first + frame), 1) + speech
+        packet = struct.pack("!BBHII", 0x80, 8, first + frame, 160 * (first + frame), 1) + speech[frame % 50]
         for party in parties:
             party.send(packet)
             try:

@@ -138,7 +138,8 @@ int main(int argc, char **argv)
 	close(ends[1]);
 	if (read(ends[0], address, sizeof(address) - 1) > 0)
 		link = ipa_open(&options, address,
-				(struct transport_user){ count_echo, refuse_garbage, ignore_sccp, &received }, &error);
+				(struct transport_user){ count_echo, refuse_garbage, ignore_sccp, &received, NULL },
+				&error);
 	if (!link || clock_getcpuclockid(pid, &clock))
 		give_up(error.text);
 	start = microseconds(clock);

@@ -19,7 +19,7 @@
 struct group {
 	struct hash_node node;
 	size_t members;
-	int32_t sum[FRAME];
+	struct sip_leg *first;
 };
 
 struct recording {
@@ -42,6 +42,7 @@ struct voice {
 	unsigned int soundless; /* and since the last sound */
 
 	struct group *group;
+	struct sip_leg *next_in_group;
 	int16_t said[FRAME], heard[FRAME]; /* in this tick */
 	size_t ringing_at, music_at;
 

@@ -9,6 +9,9 @@
 #include <spandsp.h>
 
 #define TONE_DBM0 (-10)
+/* The detector hears this many samples more after the last that may be of a key, and so notices its end. */
+#define AFTERMATH 400
+#define FAINTEST_KEY 50 /* root mean square; the detector wants over twice as much */
 
 /* A table is several times as fast as the library's sums. G.711 keeps only the upper 14 bits. */
 static int16_t decoded[2][256];
@@ -18,6 +21,7 @@ struct key_detector {
 	dtmf_rx_state_t *state;
 	char begun;
 	bool is_sounding;
+	size_t aftermath; /* what is left of it */
 };
 
 bool dsp_start(void)
@@ -88,11 +92,32 @@ void key_detector_free(struct key_detector *detector)
 	free(detector);
 }
 
+/*
+ * Silence and most vowels need not go through the detector's eight filters. The steps between a tone's samples have
+ * 2 - 2 cos(2 pi f / 8000) of its energy, which is 0.29 for the lowest tone of a key.
+ */
+static bool may_be_key(const int16_t *samples, size_t count)
+{
+	int64_t energy = 0, of_steps = 0;
+
+	for (size_t i = 1; i < count; i++) {
+		int64_t step = samples[i] - samples[i - 1];
+
+		energy += (int64_t)samples[i] * samples[i];
+		of_steps += step * step;
+	}
+	return energy > (int64_t)count * FAINTEST_KEY * FAINTEST_KEY && 5 * of_steps > energy;
+}
+
 char key_detector_listen(struct key_detector *detector, const int16_t *samples, size_t count, bool *is_sounding)
 {
 	*is_sounding = detector->is_sounding;
 	detector->begun = 0;
-	dtmf_rx(detector->state, samples, (int)count);
+	if (may_be_key(samples, count))
+		detector->aftermath = count + AFTERMATH;
+	if (detector->aftermath)
+		dtmf_rx(detector->state, samples, (int)count);
+	detector->aftermath -= count < detector->aftermath ? count : detector->aftermath;
 	*is_sounding |= detector->begun;
 	return detector->begun;
 }

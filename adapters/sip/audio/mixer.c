@@ -19,25 +19,41 @@
 /* For so many ticks without a packet, a party still counts as sending. */
 #define PATIENCE 25
 
-#define for_each_voiced_leg(leg, adapter)                                                                              \
-	llist_for_each_entry(leg, &(adapter)->legs, node)                                                              \
-		if (leg->voice && !leg->released)
+#define for_each_member(leg, first)                                                                                    \
+	for (struct sip_leg *leg = first; leg; leg = leg->voice->next_in_group)                                        \
+		if (!leg->released)
+
+static void leave_group(struct sip_leg *leg)
+{
+	struct group *group = leg->voice->group;
+	struct sip_leg **link = &group->first;
+
+	while (*link != leg)
+		link = &(*link)->voice->next_in_group;
+	*link = leg->voice->next_in_group;
+	if (!--group->members) {
+		hash_remove(&leg->adapter->audio->groups, &group->node);
+		free(group);
+	}
+}
 
 void audio_set_group(struct sip_leg *leg, uint64_t id)
 {
 	struct hash *groups = &leg->adapter->audio->groups;
-	struct group *group = leg->voice->group;
 	struct hash_node *node;
+	struct group *group;
 
-	if (group && !--group->members) {
-		hash_remove(groups, &group->node);
-		free(group);
-	}
+	if (leg->voice->group)
+		leave_group(leg);
 	node = id ? hash_find(groups, id) : NULL;
 	group = node ? container_of(node, struct group, node) : id ? calloc(1, sizeof(*group)) : NULL;
-	if (group && !group->members++)
-		hash_insert(groups, &group->node, id);
 	leg->voice->group = group;
+	leg->voice->next_in_group = group ? group->first : NULL;
+	if (!group)
+		return;
+	group->first = leg;
+	if (!group->members++)
+		hash_insert(groups, &group->node, id);
 }
 
 /* The other end of its temporary connection, or NULL. */
@@ -98,8 +114,6 @@ static void listen_to(struct sip_leg *leg)
 		sound_loop(leg->adapter->audio->music, &voice->music_at, mix);
 		clip(voice->said, mix);
 	}
-	if (voice->group)
-		add(voice->group->sum, voice->said);
 }
 
 /* Until it is answered, a call that is placed for the leg gives its early media, or else rings. */
@@ -120,14 +134,15 @@ static void add_attempt(struct sip_leg *leg, int32_t mix[FRAME])
 	voice->ringing_at = 0;
 }
 
-static void speak_to(struct sip_leg *leg)
+/* `sum` is of all that is said in its group. */
+static void speak_to(struct sip_leg *leg, const int32_t sum[FRAME])
 {
 	const struct sip_leg *resource = resource_of(leg);
 	struct voice *voice = leg->voice;
-	int32_t mix[FRAME] = { 0 };
+	int32_t mix[FRAME];
 
-	for (size_t i = 0; voice->group && i < FRAME; i++)
-		mix[i] = voice->group->sum[i] - voice->said[i];
+	for (size_t i = 0; i < FRAME; i++)
+		mix[i] = sum[i] - voice->said[i];
 	if (resource)
 		add(mix, resource->voice->said);
 	add_attempt(leg, mix);
@@ -140,15 +155,31 @@ static void speak_to(struct sip_leg *leg)
 		rtp_skip(&voice->sender);
 }
 
+/* A leg without a group is one by itself. */
+static void serve_group(struct sip_leg *first)
+{
+	int32_t sum[FRAME] = { 0 };
+
+	for_each_member(leg, first) {
+		listen_to(leg);
+		add(sum, leg->voice->said);
+	}
+	for_each_member(leg, first)
+		speak_to(leg, sum);
+}
+
+/*
+ * A group is finished before the next is begun, while its memory and its sockets' are in the cache. So what a party
+ * hears from outside its group may be a tick old.
+ */
 static void tick(struct adapter *adapter)
 {
-	struct hash *groups = &adapter->audio->groups;
 	struct sip_leg *leg;
 
-	for (struct hash_node *node = hash_walk(groups, NULL); node; node = hash_walk(groups, node))
-		memset(container_of(node, struct group, node)->sum, 0, sizeof(int32_t[FRAME]));
-	for_each_voiced_leg(leg, adapter) listen_to(leg);
-	for_each_voiced_leg(leg, adapter) speak_to(leg);
+	llist_for_each_entry(leg, &adapter->legs, node) {
+		if (leg->voice && (!leg->voice->group || leg->voice->group->first == leg))
+			serve_group(leg);
+	}
 }
 
 /* The clock */

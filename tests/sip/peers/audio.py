@@ -301,6 +301,15 @@ def test_keys_reach_the_other_party_unless_they_are_for_the_scf(rig):
     eventually(lambda: list(b.events.values()) == ["1", "2", "*", "8"], "a star that begins no code")
 
 
+def test_a_star_that_the_scf_has_collected_does_not_reach_the_other_party_later(rig):
+    a, b = start(rig)
+    a.calls("782002", b)
+    a.listens(0.2)
+    a.presses("*7#2*3*8", event=False, in_band=True)
+    eventually(lambda: "8" in b.events.values(), "keys")
+    same(list(b.events.values()), ["3", "*", "8"])
+
+
 def test_a_party_without_telephone_events_gets_keys_as_tones(rig):
     a, b = start(rig)
     a.dials("2002")
