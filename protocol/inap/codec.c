@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "protocol/inap/codec.h"
 
+#include <constr_SEQUENCE.h>
+
 #include "base/text.h"
 
 enum inap_fault inap_decode(const struct inap_type *type, const struct inap_rules *rules, struct octets input,
@@ -35,9 +37,40 @@ static int write_octets(const void *octets, size_t length, void *writer)
 	return 0;
 }
 
+/* asn1c would encode each field twice, the first time to learn the length. Our writer fills that in afterwards. */
+static bool encode_sequence(const asn_TYPE_descriptor_t *codec, const void *value, struct ber_writer *output)
+{
+	size_t mark = ber_open(output, BER_SEQUENCE);
+
+	for (const asn_TYPE_member_t *field = codec->elements; field < codec->elements + codec->elements_count;
+	     field++) {
+		void *place = (char *)value + field->memb_offset;
+
+		place = field->flags & ATF_POINTER ? *(void **)place : place;
+		if (!place && field->optional)
+			continue;
+		if (!place ||
+		    field->type->der_encoder(field->type, place, field->tag_mode, field->tag, write_octets, output)
+				    .encoded < 0)
+			return false;
+	}
+	ber_close(output, mark);
+	return true;
+}
+
+static bool is_untagged_sequence(const asn_TYPE_descriptor_t *codec)
+{
+	return codec->der_encoder == SEQUENCE_encode_der && codec->tags_count == 1 &&
+	       BER_TAG_CLASS(codec->tags[0]) == ASN_TAG_CLASS_UNIVERSAL;
+}
+
 static bool encode_whole(const struct inap_type *type, const void *value, struct ber_writer *output)
 {
-	return der_encode(type->codec, (void *)value, write_octets, output).encoded >= 0 && !output->overflow;
+	bool is_encoded = is_untagged_sequence(type->codec)
+				  ? encode_sequence(type->codec, value, output)
+				  : der_encode(type->codec, (void *)value, write_octets, output).encoded >= 0;
+
+	return is_encoded && !output->overflow;
 }
 
 bool inap_encode(const struct inap_type *type, enum edition edition, const void *value, struct ber_writer *output)

@@ -61,6 +61,7 @@ static void draw(UNUSED void *user, const struct instance *instance, const struc
 	printf("%s %s %s#%" PRIu64 "  %s%s%s\n", arrow->channel ? "SSF" : "   ", way,
 	       instance->service->definition->name, instance->serial, printable(arrow->label),
 	       *arrow->detail ? " " : "", printable(arrow->detail));
+	fflush(stdout); /* before the SSF can act on it, and its adapter say so */
 }
 
 static void show_mistake(UNUSED void *user, const char *text)
