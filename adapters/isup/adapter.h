@@ -71,8 +71,8 @@ bool adapter_set(struct adapter *adapter, const char *name, const char *value, s
 /* What to poll for; the descriptor is -1 if nothing. */
 struct pollfd ssfd_prepare(struct adapter *adapter);
 void ssfd_dispatch(struct adapter *adapter, short events);
-void ssfd_indicate(void *adapter, const struct ssf_primitive *primitive);
-void ssfd_user_part(void *adapter, enum isup_type type, uint32_t point_code, uint16_t cic);
+void ssfd_indicate(void *user, const struct ssf_primitive *primitive);
+void ssfd_user_part(void *user, enum isup_type type, uint32_t point_code, uint16_t cic);
 void ssfd_close(struct adapter *adapter);
 
 /* network.c */
@@ -81,7 +81,7 @@ bool network_start(struct adapter *adapter, struct ssf_error *error);
 /* For the local transport: the listener, and its connection. */
 void network_prepare(struct adapter *adapter, struct pollfd fds[2]);
 void network_dispatch(struct adapter *adapter, const struct pollfd fds[2]);
-void network_send(void *adapter, uint32_t point_code, uint8_t sls, struct octets message);
+void network_send(void *user, uint32_t point_code, uint8_t sls, struct octets message);
 void network_close(struct adapter *adapter);
 
 /* vty.c */

@@ -123,17 +123,18 @@ bool adapter_set(struct adapter *adapter, const char *name, const char *value, s
 
 static bool take_option(struct adapter *adapter, int option, const char *name, struct ssf_error *error)
 {
-	char *sign = optarg ? strchr(optarg, '=') : NULL, setting[64];
+	const char *text = optarg ? optarg : "", *sign = strchr(text, '=');
+	char setting[64];
 
 	if (option == 't')
-		return exchange_add_trunk(&adapter->exchange, optarg, error);
+		return exchange_add_trunk(&adapter->exchange, text, error);
 	if (option == 'o')
-		return adapter_set(adapter, name, optarg, error);
+		return adapter_set(adapter, name, text, error);
 	if (option != 's')
 		return true;
 	if (!sign)
 		return fail(error, "it needs NAME=VALUE");
-	snprintf(setting, sizeof(setting), "%.*s", (int)(sign - optarg), optarg);
+	snprintf(setting, sizeof(setting), "%.*s", (int)(sign - text), text);
 	return adapter_set(adapter, setting, sign + 1, error);
 }
 

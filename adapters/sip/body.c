@@ -76,7 +76,7 @@ static void take_headers(struct span *part, char type[TYPE_SIZE])
 
 static char *description_in(const char *type, struct span body, unsigned int depth)
 {
-	char delimiter[MAX_BOUNDARY + 4], part_type[TYPE_SIZE], *description = NULL;
+	char delimiter[MAX_BOUNDARY + 4], part_type[TYPE_SIZE] = "", *description = NULL;
 	const char *at;
 
 	if (!strncasecmp(type, SDP_TYPE, strlen(SDP_TYPE)) && strchr("; \t", type[strlen(SDP_TYPE)]))

@@ -46,12 +46,15 @@ static bool encode_sequence(const asn_TYPE_descriptor_t *codec, const void *valu
 	     field++) {
 		void *place = (char *)value + field->memb_offset;
 
-		place = field->flags & ATF_POINTER ? *(void **)place : place;
-		if (!place && field->optional)
-			continue;
-		if (!place ||
-		    field->type->der_encoder(field->type, place, field->tag_mode, field->tag, write_octets, output)
-				    .encoded < 0)
+		if (field->flags & ATF_POINTER) {
+			place = *(void **)place;
+			if (!place && field->optional)
+				continue;
+			if (!place)
+				return false;
+		}
+		if (field->type->der_encoder(field->type, place, field->tag_mode, field->tag, write_octets, output)
+			    .encoded < 0)
 			return false;
 	}
 	ber_close(output, mark);

@@ -255,7 +255,9 @@ bool exchange_add_trunk(struct exchange *exchange, const char *text, struct ssf_
 
 	if (trunk)
 		*trunk = (struct trunk){ .exchange = exchange, .text = strdup(text) };
-	is_read = trunk && trunk->text && line ? read_trunk(trunk, line, error) : fail(error, "out of memory");
+	if (!trunk || !trunk->text || !line)
+		fail(error, "out of memory");
+	is_read = trunk && trunk->text && line && read_trunk(trunk, line, error);
 	free(line);
 	if (!is_read) {
 		if (trunk)

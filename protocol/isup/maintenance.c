@@ -124,23 +124,33 @@ static void procedure_send(struct timer *timer)
 		    procedure_send);
 }
 
+static struct procedure *procedure_for(enum isup_type type, struct circuit *first, unsigned int count)
+{
+	struct llist_head *procedures = &exchange_of(first)->procedures;
+	struct procedure *procedure;
+
+	llist_for_each_entry(procedure, procedures, node) {
+		if (procedure->first == first && procedure->type == type && procedure->count == count)
+			return procedure;
+	}
+	procedure = malloc(sizeof(*procedure));
+	if (procedure) {
+		*procedure = (struct procedure){ .type = type, .first = first, .count = count };
+		llist_add(&procedure->node, procedures);
+	}
+	return procedure;
+}
+
+/* One that is under way starts afresh. */
 static void procedure_start(enum isup_type type, struct circuit *first, unsigned int count)
 {
-	struct exchange *exchange = exchange_of(first);
-	struct procedure *procedure, *next;
+	struct procedure *procedure = procedure_for(type, first, count);
 
-	llist_for_each_entry_safe(procedure, next, &exchange->procedures, node) {
-		if (procedure->first == first && procedure->type == type && procedure->count == count)
-			procedure_free(procedure);
-	}
-	procedure = calloc(1, sizeof(*procedure));
 	if (!procedure) {
 		circuit_log(first, SSF_LOG_ERROR, "no memory to send %s", isup_type_name(type));
 		return;
 	}
-	*procedure =
-		(struct procedure){ .type = type, .first = first, .count = count, .started_ms = exchange->timers.now };
-	llist_add(&procedure->node, &exchange->procedures);
+	procedure->started_ms = exchange_of(first)->timers.now;
 	procedure_send(&procedure->timer);
 }
 

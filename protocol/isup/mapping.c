@@ -228,12 +228,14 @@ static bool take_parameter(const struct isup_parameter *parameter, bool is_forwa
 	bool is_taken = true;
 	uint8_t octets[2];
 
+	if (!parameter->value.data || !parameter->value.length)
+		return !mapping_knows(parameter->code, is_forward);
 	for_each_row(row) {
 		struct octets value;
 
 		if (row->code != parameter->code || is_backward(row->param) == is_forward)
 			continue;
-		value = parameter->value.length ? out_of_shape(row, parameter->value, octets) : parameter->value;
+		value = out_of_shape(row, parameter->value, octets);
 		if (!value.data)
 			continue;
 		is_taken =

@@ -175,7 +175,7 @@ const char *call_param_key(enum call_param param);
 /* Whether this is a key of SetupInd that stands for a call parameter, or for an indicator of one. */
 bool call_info_has_key(const char *key);
 /* That parameter, or CALL_PARAM_COUNT. */
-enum call_param call_param_of_key(const char *key);
+enum call_param call_param_of_key(const char *name);
 /* Whether octets from elsewhere make a key that call_info_from_keys() would take. */
 bool call_value_is_valid(enum call_param param, struct octets value);
 /* `info` must be empty, and is so again after a failure. */

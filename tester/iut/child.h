@@ -37,4 +37,4 @@ void child_clear_log(struct child *child);
 /* The command line of an ssfd for the tester's own use. */
 struct words child_command(const struct options *options);
 /* Starts one that does not log each primitive, which under load would be most of its work. Failing ends the program. */
-void child_start_quiet(struct child *child, const struct options *options);
+void child_start_quiet(struct child *child, const struct options *given);

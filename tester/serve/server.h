@@ -42,9 +42,9 @@ void server_init(struct server *server);
 void server_stop(struct server *server);
 
 /* The service that a Begin asks for, or NULL. */
-const struct service *server_service_for(const struct server *server, struct octets message);
-bool server_has_dialogue(const struct server *server, struct octets message);
+const struct service *server_service_for(const struct server *server, struct octets octets);
+bool server_has_dialogue(const struct server *server, struct octets octets);
 /* Returns the service if that starts an instance. None runs before server_run(). */
-const struct service *server_receive(struct server *server, struct octets message);
+const struct service *server_receive(struct server *server, struct octets octets);
 /* Moves the clock, and runs every instance that can. False if none could. */
 bool server_run(struct server *server, int64_t now_ms);

@@ -95,7 +95,7 @@ static struct octets message_of(char *text)
 static void expect_primitive(char *text)
 {
 	struct ssf_param wanted_params[SSF_MAX_PARAMS], params[SSF_MAX_PARAMS];
-	struct ssf_primitive wanted, got;
+	struct ssf_primitive wanted = { .name = "" }, got = { .name = "" };
 	char *line = next(&told);
 
 	if (!CHECK(ssf_primitive_parse(text, &wanted, wanted_params, NULL)) ||
@@ -136,7 +136,7 @@ static void give_input(const char *verb, char *text)
 	struct ssf_param params[SSF_MAX_PARAMS];
 	int maintenance = text_to_choice(verb, "reset|block|unblock");
 	struct ssf_primitive primitive;
-	unsigned int first, last;
+	unsigned int first = 0, last = 0;
 	struct octets message;
 
 	expect_silence();

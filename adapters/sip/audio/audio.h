@@ -78,7 +78,7 @@ void audio_report(struct audio *audio);
 /* The clock runs only while there is a voice. */
 void audio_count_voice(struct audio *audio, int change);
 /* 0 for none. */
-void audio_set_group(struct sip_leg *leg, uint64_t group);
+void audio_set_group(struct sip_leg *leg, uint64_t id);
 /* Whether the first leg's keys and speech reach the second. */
 bool audio_reaches(const struct sip_leg *from, const struct sip_leg *to);
 

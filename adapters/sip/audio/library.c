@@ -70,25 +70,38 @@ void library_clear(struct library *library)
 
 /* Reading */
 
-/* It closes the file. */
-static struct sound *read_file(int fd, struct ssf_error *error)
+static struct sound *read_open_file(int fd, struct ssf_error *error)
 {
 	struct sound *sound = NULL;
-	uint8_t *octets = NULL;
 	struct stat status;
+	uint8_t *octets;
 	ssize_t length;
 
-	if (fd < 0 || fstat(fd, &status))
-		fail(error, "%s", strerror(errno));
-	else if (!S_ISREG(status.st_mode) || (size_t)status.st_size > MAX_WAV_SIZE)
+	if (fstat(fd, &status) || !S_ISREG(status.st_mode) || (size_t)status.st_size > MAX_WAV_SIZE) {
 		fail(error, "it is not a file of at most %zu MB", MAX_WAV_SIZE >> 20);
-	else if (!(octets = malloc(status.st_size + 1)) || (length = pread(fd, octets, status.st_size, 0)) < 0)
+		return NULL;
+	}
+	octets = malloc(status.st_size + 1);
+	length = octets ? pread(fd, octets, status.st_size, 0) : -1;
+	if (length < 0)
 		fail(error, "%s", strerror(errno));
 	else
 		sound = wav_read((struct octets){ octets, length }, error);
 	free(octets);
-	if (fd >= 0)
-		close(fd);
+	return sound;
+}
+
+/* It closes the file. */
+static struct sound *read_file(int fd, struct ssf_error *error)
+{
+	struct sound *sound;
+
+	if (fd < 0) {
+		fail(error, "%s", strerror(errno));
+		return NULL;
+	}
+	sound = read_open_file(fd, error);
+	close(fd);
 	return sound;
 }
 

@@ -94,7 +94,7 @@ bool voice_take_terms(struct sip_leg *leg, const char *description)
 	if (!terms_read(description, &terms))
 		return false;
 	if (!voice->has_terms || terms.port != voice->terms.port || strcmp(terms.host, voice->terms.host) != 0) {
-		connect(voice->fd, &(struct sockaddr){ .sa_family = AF_UNSPEC }, sizeof(struct sockaddr));
+		(void)connect(voice->fd, &(struct sockaddr){ .sa_family = AF_UNSPEC }, sizeof(struct sockaddr));
 		voice->is_latched = false;
 		/* We look up no name. */
 		if (!address_of_host(terms.host, terms.port, family, &voice->remote))
