@@ -42,8 +42,8 @@ static bool encode_sequence(const asn_TYPE_descriptor_t *codec, const void *valu
 {
 	size_t mark = ber_open(output, BER_SEQUENCE);
 
-	for (const asn_TYPE_member_t *field = codec->elements; field < codec->elements + codec->elements_count;
-	     field++) {
+	for (int i = 0; i < codec->elements_count; i++) {
+		const asn_TYPE_member_t *field = &codec->elements[i];
 		void *place = (char *)value + field->memb_offset;
 
 		if (field->flags & ATF_POINTER) {

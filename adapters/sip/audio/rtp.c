@@ -3,8 +3,6 @@
 
 #include <string.h>
 
-#include <osmocom/core/bits.h>
-
 #define VERSION_2 0x80
 #define PADDING 0x20
 #define EXTENSION 0x10
@@ -23,6 +21,21 @@
 #define KEY_END_FRAMES (KEY_FRAMES + 2)
 #define KEY_PAUSE_FRAMES (KEY_FRAMES + 4)
 
+static uint32_t number_at(const uint8_t *octets, size_t width)
+{
+	uint32_t number = 0;
+
+	while (width--)
+		number = number << 8 | *octets++;
+	return number;
+}
+
+static void put_number(uint8_t *octets, size_t width, uint32_t number)
+{
+	for (; width--; number >>= 8)
+		octets[width] = number;
+}
+
 struct header {
 	bool marker;
 	int type;
@@ -40,13 +53,13 @@ static bool read_header(struct octets packet, struct header *header)
 		return false;
 	start = RTP_HEADER_SIZE + 4 * (data[0] & 0x0f);
 	if (data[0] & EXTENSION)
-		start += 4 + (start + 4 <= end ? 4 * osmo_load16be(data + start + 2) : 0);
+		start += 4 + (start + 4 <= end ? 4 * number_at(data + start + 2, 2) : 0);
 	if (data[0] & PADDING)
 		end -= data[end - 1] < end ? data[end - 1] : end;
 	if (start >= end)
 		return false;
-	*header = (struct header){ data[1] & MARKER,	    data[1] & ~MARKER,	     osmo_load16be(data + 2),
-				   osmo_load32be(data + 4), osmo_load32be(data + 8), { data + start, end - start } };
+	*header = (struct header){ data[1] & MARKER,	   data[1] & ~MARKER,	   number_at(data + 2, 2),
+				   number_at(data + 4, 4), number_at(data + 8, 4), { data + start, end - start } };
 	return true;
 }
 
@@ -134,7 +147,7 @@ static char take_event(struct rtp_receiver *receiver, const struct header *heade
 		return 0;
 	receiver->has_event = true;
 	receiver->event_time = header->time;
-	receiver->event_duration = osmo_load16be(event + 2);
+	receiver->event_duration = number_at(event + 2, 2);
 	return is_old || goes_on || *event >= strlen(KEYS) ? 0 : KEYS[*event];
 }
 
@@ -176,9 +189,9 @@ static void put_header(struct rtp_sender *sender, uint8_t *packet, bool marker, 
 {
 	packet[0] = VERSION_2;
 	packet[1] = (marker ? MARKER : 0) | type;
-	osmo_store16be(sender->sequence++, packet + 2);
-	osmo_store32be(time, packet + 4);
-	osmo_store32be(sender->ssrc, packet + 8);
+	put_number(packet + 2, 2, sender->sequence++);
+	put_number(packet + 4, 4, time);
+	put_number(packet + 8, 4, sender->ssrc);
 }
 
 static size_t put_event(struct rtp_sender *sender, int type, uint8_t *packet)
@@ -189,7 +202,7 @@ static size_t put_event(struct rtp_sender *sender, int type, uint8_t *packet)
 	put_header(sender, packet, frames == 1, type, sender->time - sender->frames * FRAME);
 	event[0] = strcspn(KEYS, (char[]){ *sender->keys, '\0' });
 	event[1] = (frames >= KEY_FRAMES ? EVENT_END : 0) | EVENT_VOLUME;
-	osmo_store16be((frames < KEY_FRAMES ? frames : KEY_FRAMES) * FRAME, event + 2);
+	put_number(event + 2, 2, (frames < KEY_FRAMES ? frames : KEY_FRAMES) * FRAME);
 	return RTP_HEADER_SIZE + EVENT_SIZE;
 }
 
