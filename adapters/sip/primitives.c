@@ -5,6 +5,7 @@
 #include "adapters/sip/adapter.h"
 
 #include "adapters/sip/audio/audio.h"
+#include "protocol/sigcon/signal.h"
 
 static uint32_t number_in(const char *text)
 {
@@ -88,12 +89,8 @@ static uint32_t choose_whom_to_hear(const struct sip_leg *leg, const char *refs)
 
 static void receive_topology(struct sip_leg *leg, const struct ssf_primitive *primitive)
 {
-	const char *group = ssf_primitive_get(primitive, "group");
-	int64_t id = 0;
-
 	if (leg->voice) {
-		text_to_number(group ? group : "0", 0, INT64_MAX, &id);
-		audio_set_group(leg, id);
+		audio_set_group(leg, primitive_number(primitive, "group", INT64_MAX, 0));
 		return;
 	}
 	leg->media.hears = choose_whom_to_hear(leg, ssf_primitive_get(primitive, "hears"));

@@ -11,19 +11,6 @@
 /* The causes from here on are of the network, and not of a party. */
 #define FIRST_NETWORK_CAUSE 32
 
-static int64_t number_or(const struct ssf_primitive *primitive, const char *key, int64_t most, int64_t otherwise)
-{
-	const char *text = ssf_primitive_get(primitive, key);
-	int64_t number;
-
-	return text && text_to_number(text, 0, most, &number) ? number : otherwise;
-}
-
-static bool says(const struct ssf_primitive *primitive, const char *key)
-{
-	return signal_says(&(struct signal){ .keys = *primitive }, key);
-}
-
 void call_send(struct circuit *circuit, enum signal_type type, struct isup_message *message)
 {
 	struct call *call = &circuit->call;
@@ -46,7 +33,7 @@ void call_send(struct circuit *circuit, enum signal_type type, struct isup_messa
 static uint8_t write_initial(struct exchange *exchange, const struct ssf_primitive *setup, const struct call *origin,
 			     struct call *call)
 {
-	bool is_complete = exchange->settings[ISUP_SEND_ST] && !says(setup, "overlap"), all_fit;
+	bool is_complete = exchange->settings[ISUP_SEND_ST] && !primitive_says(setup, "overlap"), all_fit;
 	uint8_t octets[ISUP_MAX_MESSAGE];
 	struct call_info info = { 0 };
 	struct isup_message iam;
@@ -73,7 +60,7 @@ static uint8_t write_initial(struct exchange *exchange, const struct ssf_primiti
 
 static void request_setup(struct exchange *exchange, uint32_t ref, const struct ssf_primitive *setup)
 {
-	struct circuit *origin = circuit_with_ref(exchange, number_or(setup, "origin", UINT32_MAX, 0));
+	struct circuit *origin = circuit_with_ref(exchange, primitive_number(setup, "origin", UINT32_MAX, 0));
 	struct call call = { .ref = ref, .partner = origin ? origin->call.ref : 0, .is_outgoing = true };
 	uint8_t cause = write_initial(exchange, setup, origin ? &origin->call : NULL, &call);
 	char text[NUMBER_TEXT_SIZE];
@@ -147,7 +134,7 @@ static void add_interaction(const struct call *call, const char *event, const st
 			    struct isup_message *message)
 {
 	uint8_t actions = (text_to_choice(event, "collect|record") >= 0 ? UID_THROUGH_CONNECTION : 0) |
-			  (says(primitive, "long-dialogue") ? UID_T9 : 0);
+			  (primitive_says(primitive, "long-dialogue") ? UID_T9 : 0);
 
 	ISUP_ADD(message, ISUP_OPTIONAL_BACKWARD, INBAND_AVAILABLE);
 	if (actions & call->capability)
@@ -238,7 +225,7 @@ static void request_charging(struct circuit *circuit, const struct ssf_primitive
 	struct isup_message message;
 
 	if (length > 0 && own_code &&
-	    (says(primitive, "opaque") || !is_charging_message((struct octets){ octets, length }))) {
+	    (primitive_says(primitive, "opaque") || !is_charging_message((struct octets){ octets, length }))) {
 		send_own_charging(circuit, own_code, (struct octets){ octets, length });
 		return;
 	}
@@ -260,9 +247,10 @@ static void request_charging(struct circuit *circuit, const struct ssf_primitive
 /* ssfd leaves out the location both for a party's cause and for its own. A party always means its own. */
 static void request_release(struct circuit *circuit, const struct ssf_primitive *primitive)
 {
-	uint8_t cause = number_or(primitive, "cause", CAUSE_MAX, CAUSE_NORMAL_CLEARING);
+	uint8_t cause = primitive_number(primitive, "cause", CAUSE_MAX, CAUSE_NORMAL_CLEARING);
 	bool is_of_party = cause < FIRST_NETWORK_CAUSE || exchange_of(circuit)->plays_parties;
-	int64_t location = number_or(primitive, "cause-location", LOCATION_MAX, is_of_party ? LOCATION_USER : -1);
+	int64_t location =
+		primitive_number(primitive, "cause-location", LOCATION_MAX, is_of_party ? LOCATION_USER : -1);
 
 	circuit_release(circuit, location < 0 ? cause : cause_at(cause, location), -1, false);
 }
@@ -295,7 +283,7 @@ static enum signal_type type_named(const struct exchange *exchange, const char *
 void exchange_request(struct exchange *exchange, const struct ssf_primitive *primitive)
 {
 	enum signal_type type = type_named(exchange, primitive->name);
-	uint32_t ref = number_or(primitive, "ref", UINT32_MAX, 0);
+	uint32_t ref = primitive_number(primitive, "ref", UINT32_MAX, 0);
 	struct circuit *circuit = circuit_with_ref(exchange, ref);
 
 	if (!circuit && ref && type == SIGNAL_SETUP)

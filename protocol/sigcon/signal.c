@@ -56,12 +56,20 @@ const struct signal_info signal_infos[SIGNAL_COUNT] = {
 };
 // clang-format on
 
-bool signal_says(const struct signal *signal, const char *key)
+bool primitive_says(const struct ssf_primitive *primitive, const char *key)
 {
-	const char *value = signal_get(signal, key);
+	const char *value = ssf_primitive_get(primitive, key);
 	bool on;
 
 	return value && text_to_switch(value, &on) && on;
+}
+
+int64_t primitive_number(const struct ssf_primitive *primitive, const char *key, int64_t most, int64_t otherwise)
+{
+	const char *text = ssf_primitive_get(primitive, key);
+	int64_t number;
+
+	return text && text_to_number(text, 0, most, &number) ? number : otherwise;
 }
 
 static bool check_value(const struct signal_key *key, const char *value, struct ssf_error *error)

@@ -47,7 +47,14 @@ static inline const char *signal_get(const struct signal *signal, const char *ke
 }
 
 /* Whether a key that is a switch is there and on. */
-bool signal_says(const struct signal *signal, const char *key);
+bool primitive_says(const struct ssf_primitive *primitive, const char *key);
+/* A key's value, if it is there and a number from 0 to `most`. */
+int64_t primitive_number(const struct ssf_primitive *primitive, const char *key, int64_t most, int64_t otherwise);
+
+static inline bool signal_says(const struct signal *signal, const char *key)
+{
+	return primitive_says(&signal->keys, key);
+}
 
 enum key_syntax {
 	KEY_NUMBER, /* from `min` to `max` */

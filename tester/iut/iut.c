@@ -7,6 +7,7 @@
 
 #include "base/isup.h"
 #include "base/text.h"
+#include "protocol/sigcon/signal.h"
 #include "tester/parties/exchanges.h"
 #include "tester/report/view.h"
 
@@ -76,10 +77,7 @@ static void deliver_primitive(void *user, const struct ssf_primitive *primitive)
 
 static int64_t count_of(const struct ssf_primitive *answer, const char *key)
 {
-	const char *text = ssf_primitive_get(answer, key);
-	int64_t count;
-
-	return text && text_to_number(text, 0, INT64_MAX, &count) ? count : -1;
+	return primitive_number(answer, key, INT64_MAX, -1);
 }
 
 static void take_line(struct iut *iut, unsigned int connection, char *line)

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "protocol/sigcon/signal.h"
 #include "tester/iut/child.h"
 #include "tester/complaint.h"
 #include "tester/files.h"
@@ -176,10 +177,7 @@ static void ignore_sccp(UNUSED void *user, UNUSED bool from_ssf, UNUSED struct o
 
 static int64_t count_of(const struct ssf_primitive *answer, const char *key)
 {
-	const char *text = ssf_primitive_get(answer, key);
-	int64_t count;
-
-	return text && text_to_number(text, 0, INT64_MAX, &count) ? count : 0;
+	return primitive_number(answer, key, INT64_MAX, 0);
 }
 
 static void take_line(struct load *load, char *line)

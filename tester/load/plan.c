@@ -121,7 +121,7 @@ void plan_read(struct plan *plan, int argc, char **argv)
 		die("an SSF that is already running needs both --inap and --sigcon");
 	plan->leaves_scf_to_others = plan->options.sigcon && !plan->options.inap;
 	if (plan->options.parties_on_isup && (plan->leaves_scf_to_others || plan->options.link != LINK_IPA))
-		die("load has its parties on ISUP only with an ssf-isup that it starts, and as the SCF on IPA");
+		die("load has its parties on ISUP only on the local transport, and as the SCF on IPA");
 	if (plan->leaves_scf_to_others && plan->kind != CALL_SIMPLE)
 		die("without --inap we are not the SCF, so only simple calls can be made");
 	if (plan->options.sigcon && plan->options.arguments.count)

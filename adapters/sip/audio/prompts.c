@@ -10,6 +10,7 @@
 
 #include "adapters/sip/audio/words.h"
 #include "base/text.h"
+#include "protocol/sigcon/signal.h"
 
 #define MAX_TEXT 2048
 /* Of a worker's jobs. Beyond that, a party would wait longer than silence is worth. */
@@ -36,10 +37,7 @@ struct saving {
 
 static int64_t number_or(const struct ssf_primitive *primitive, const char *key, int64_t otherwise)
 {
-	const char *text = ssf_primitive_get(primitive, key);
-	int64_t number;
-
-	return text && text_to_number(text, 0, UINT32_MAX, &number) ? number : otherwise;
+	return primitive_number(primitive, key, UINT32_MAX, otherwise);
 }
 
 /* Recording */
