@@ -38,10 +38,15 @@ void history_free(struct history *history)
 	*history = (struct history){ 0 };
 }
 
-bool history_holds(const struct history *history, uint64_t trigger, const char *called)
+bool history_holds(const struct history *history, uint64_t trigger, const char *called, const char *dialled)
 {
+	bool is_as_dialled = !strcmp(called, dialled);
+
 	for (const struct meeting *meeting = history->last; meeting; meeting = meeting->earlier) {
-		if (meeting->trigger == trigger && !strncmp(meeting->called, called, strlen(meeting->called)))
+		size_t length = strlen(meeting->called);
+
+		if (meeting->trigger == trigger && !strncmp(meeting->called, called, length) &&
+		    (!called[length] || is_as_dialled))
 			return true;
 	}
 	return false;

@@ -26,8 +26,8 @@ struct history {
 struct history history_copy(const struct history *history);
 void history_free(struct history *history);
 
-/* A number that has been dialled further counts as the same one. */
-bool history_holds(const struct history *history, uint64_t trigger, const char *called);
+/* A number that the caller has dialled further counts as the same one; `dialled` is all that it has dialled. */
+bool history_holds(const struct history *history, uint64_t trigger, const char *called, const char *dialled);
 /* Without memory the trigger may be met again, as far as max-redirections allows. */
 void history_add(struct history *history, struct runtime *runtime, enum dp dp, enum trigger_mode mode, uint64_t trigger,
 		 const char *called);

@@ -98,6 +98,7 @@ static enum trigger_reach reach_of(const struct leg *leg)
 static void find_triggers(struct leg *leg, enum trigger_reach reach, struct trigger_hit hits[TRIGGER_MODES])
 {
 	const struct cph *cph = leg_csa(leg)->cph;
+	const struct leg *caller = leg->is_calling ? leg : leg->partner;
 	const struct attempt *subject = subject_of(leg);
 	struct number called = attempt_called(subject), calling = call_info_number(&subject->info, CALL_CALLING);
 	struct trigger_query query = { leg->bcsm.dp, called.digits, reach == MEETS_ALL ? calling.digits : "", { 0 } };
@@ -107,7 +108,8 @@ static void find_triggers(struct leg *leg, enum trigger_reach reach, struct trig
 	for_each_service(cph, i, find_triggers)
 		cph->services[i]->find_triggers(cph->service_states[i], &query, hits);
 	for (enum trigger_mode mode = 0; mode < TRIGGER_MODES; mode++) {
-		if (hits[mode].id && history_holds(&subject->history, hits[mode].id, called.digits))
+		if (hits[mode].id && history_holds(&subject->history, hits[mode].id, called.digits,
+						   attempt_called(&caller->attempt).digits))
 			hits[mode].id = 0;
 	}
 }
