@@ -67,6 +67,8 @@ uint8_t default_charged_leg(const struct op *op);
 void charged_leg_note_request(struct charged_leg *charged, enum fresh what);
 /* The hook for all legs, with an attachment or without. */
 void charging_leg_event(void *state, struct leg *leg, enum leg_event event);
+/* The hook that lets an answered caller's time stand still between two calls. */
+void charging_settle(void *state, struct csa *csa);
 
 /* service.c */
 

@@ -35,11 +35,47 @@ static bool is_only_at_resource(const struct leg *leg)
 	return leg->attempt.state == (leg->is_calling ? ATTEMPT_OFFERED : ATTEMPT_DESERTED);
 }
 
-static void leave_resource(struct charged_leg *charged)
+/*
+ * A caller stays answered after a menu or a first call. With nobody else in the call it is in no conversation all the
+ * same, while the SCF thinks and while the next party rings (TS 29.078, 11.2.2.1: a release clears the answer).
+ */
+static bool is_between_calls(const struct leg *caller)
+{
+	bool expects_party = caller->segment->outstanding;
+	const struct segment *segment;
+	const struct leg *leg;
+
+	if (!caller->is_calling || leg_is_at_resource(caller))
+		return false;
+	for_each_segment(segment, leg_csa(caller)) {
+		for_each_leg(leg, segment) {
+			if (leg != caller && leg_is_joined(leg) && leg->attempt.state != ATTEMPT_VACANT)
+				return false;
+			expects_party |= leg != caller;
+		}
+	}
+	return expects_party;
+}
+
+/* Time that nobody has asked to count is forgotten, so that a later limit and its report start with the next call. */
+static void await_conversation(struct charged_leg *charged)
 {
 	stand_still(charged);
 	if (!charged->account)
 		charged->clock = STOPWATCH_INIT;
+}
+
+void charging_settle(UNUSED void *state, struct csa *csa)
+{
+	const struct leg *caller = csa_calling_leg(csa);
+	struct charged_leg *charged = charged_leg_find(caller);
+
+	if (!charged || caller->attempt.state != ATTEMPT_ANSWERED)
+		return;
+	if (!is_between_calls(caller))
+		run(charged);
+	else if (stopwatch_is_running(&charged->clock))
+		await_conversation(charged);
 }
 
 /* The end of a conversation */
@@ -92,7 +128,7 @@ static void notify(struct attachment *attachment, enum leg_event event)
 		break;
 	case LEG_OFF_RESOURCE:
 		if (is_only_at_resource(attachment->leg))
-			leave_resource(charged);
+			await_conversation(charged);
 		break;
 	case LEG_INSTRUCTED:
 		charged->fresh = 0;
@@ -183,7 +219,7 @@ struct charged_leg *charged_leg_get(struct leg *leg)
 	INIT_LLIST_HEAD(&charged->watches);
 	charged->is_attempting = attempt_was_placed(&leg->attempt) && !leg_has_ended(leg);
 	charged->clock = STOPWATCH_INIT;
-	if (leg->attempt.state == ATTEMPT_ANSWERED || leg->attempt.state == ATTEMPT_VACANT)
+	if ((leg->attempt.state == ATTEMPT_ANSWERED && !is_between_calls(leg)) || leg->attempt.state == ATTEMPT_VACANT)
 		charged->clock = leg->attempt.talk;
 	else if (is_only_at_resource(leg) && leg_is_at_resource(leg))
 		stopwatch_run(&charged->clock, runtime_now(runtime));

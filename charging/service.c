@@ -136,6 +136,7 @@ const struct service charging_service = {
 	.start = start,
 	.stop = stop,
 	.check_setting = charging_setting_valid,
+	.settle = charging_settle,
 	.follow_up = payers_follow_up,
 	.leg_event = charging_leg_event,
 	.signal = signal_in,

@@ -79,6 +79,8 @@ static void csa_settle(struct csa *csa)
 		csa_unrelate(csa);
 	}
 	series_follow(csa);
+	for_each_service(csa->cph, i, settle)
+		csa->cph->services[i]->settle(csa->cph->service_states[i], csa);
 	drop_idle_future_legs(csa);
 	while (!csa_dialogue(csa) && (stranded = stranded_segment(csa)))
 		segment_release(stranded, CAUSE_NORMAL_CLEARING);

@@ -81,6 +81,8 @@ struct service {
 	bool (*check_setting)(const char *name, const char *value, struct ssf_error *error);
 	/* False if the topic is not the service's. */
 	bool (*show)(const void *state, const char *topic, const struct printer *printer);
+	/* The CSA has changed, and has no signals left to deliver. The service must not drop a leg. */
+	void (*settle)(void *state, struct csa *csa);
 	/* The step has come to rest and sent its messages. True if the service has something to follow them. */
 	bool (*follow_up)(void *state);
 

@@ -37,6 +37,8 @@ static const char *check_charging(const struct leg *leg)
 	REQUIRE(!leg_has_ended(leg));
 	REQUIRE(leg_was_answered(leg) || leg_is_at_resource(leg));
 	REQUIRE(leg->is_calling || reaches_answered_party(leg));
+	REQUIRE(!leg->is_calling || leg_is_at_resource(leg) || csa_leg_count(leg_csa(leg)) != 2 || !leg->partner ||
+		reaches_answered_party(leg->partner));
 	return NULL;
 }
 
