@@ -4,31 +4,52 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct feature {
-	struct feature *next;
-	char code[];
-};
+#include "base/outbox.h"
 
-static bool add_feature(struct backlog *backlog, struct runtime *runtime, const char *code)
+static void details_free(struct details *details)
 {
-	struct feature *feature = runtime_alloc(runtime, sizeof(*feature) + strlen(code) + 1);
-	struct feature **end = &backlog->features;
-
-	if (!feature)
-		return false;
-	memcpy(feature->code, code, strlen(code) + 1);
-	while (*end)
-		end = &(*end)->next;
-	*end = feature;
-	return true;
+	if (details)
+		call_info_free(&details->info);
+	free(details);
 }
 
-bool backlog_add(struct backlog *backlog, struct runtime *runtime, enum bcsm_event event, const char *code)
+/* Where the details of the next event are, or would go. */
+static struct details **note_of(struct backlog *backlog)
+{
+	struct details **at = &backlog->waiting;
+
+	while (*at && (*at)->place < backlog->count)
+		at = &(*at)->next;
+	return at;
+}
+
+void backlog_forget_note(struct backlog *backlog)
+{
+	struct details **note = note_of(backlog);
+
+	details_free(*note);
+	*note = NULL;
+}
+
+void backlog_note(struct backlog *backlog, struct runtime *runtime, const struct ssf_primitive *keys)
+{
+	struct details *details = runtime_alloc(runtime, sizeof(*details) + primitive_copy_size(keys));
+
+	backlog_forget_note(backlog);
+	if (!details)
+		return;
+	details->place = backlog->count;
+	details->keys = primitive_copy(keys, details + 1);
+	if (!call_info_from_keys(&details->info, keys, NULL))
+		runtime_out_of_memory(runtime);
+	*note_of(backlog) = details;
+}
+
+bool backlog_add(struct backlog *backlog, enum bcsm_event event)
 {
 	size_t reserved = event == EV_RELEASE ? 0 : event == EV_ANSWER ? 1 : 2;
 
-	if (backlog->count + reserved >= sizeof(backlog->events) ||
-	    (event == EV_SERVICE_FEATURE && !add_feature(backlog, runtime, code ? code : "")))
+	if (backlog->count + reserved >= sizeof(backlog->events))
 		return false;
 	backlog->events[backlog->count++] = event;
 	return true;
@@ -41,12 +62,23 @@ enum bcsm_event backlog_take(struct backlog *backlog)
 	if (!backlog->count)
 		return EV_NONE;
 	memmove(backlog->events, backlog->events + 1, --backlog->count);
-	if (event == EV_SERVICE_FEATURE) {
-		free(backlog->present);
-		backlog->present = backlog->features;
-		backlog->features = backlog->features->next;
+	details_free(backlog->present);
+	backlog->present = NULL;
+	if (backlog->waiting && !backlog->waiting->place) {
+		backlog->present = backlog->waiting;
+		backlog->present->event = event;
+		backlog->waiting = backlog->waiting->next;
 	}
+	for (struct details *details = backlog->waiting; details; details = details->next)
+		details->place--;
 	return event;
+}
+
+enum bcsm_event backlog_take_newest(struct backlog *backlog)
+{
+	while (backlog->count > 1)
+		backlog_take(backlog);
+	return backlog_take(backlog);
 }
 
 bool backlog_holds(const struct backlog *backlog, enum bcsm_event event)
@@ -54,15 +86,22 @@ bool backlog_holds(const struct backlog *backlog, enum bcsm_event event)
 	return backlog->count && memchr(backlog->events, event, backlog->count);
 }
 
+const struct details *backlog_details(const struct backlog *backlog, enum bcsm_event event)
+{
+	return backlog->present && backlog->present->event == event ? backlog->present : NULL;
+}
+
 const char *backlog_feature_code(const struct backlog *backlog)
 {
-	return backlog->present && backlog->present->code[0] ? backlog->present->code : NULL;
+	const struct details *details = backlog_details(backlog, EV_SERVICE_FEATURE);
+
+	return details ? ssf_primitive_get(&details->keys, "digits") : NULL;
 }
 
 void backlog_clear(struct backlog *backlog)
 {
-	while (backlog_take(backlog))
-		;
-	free(backlog->present);
+	backlog_take_newest(backlog);
+	backlog_forget_note(backlog);
+	details_free(backlog->present);
 	backlog->present = NULL;
 }

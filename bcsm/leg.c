@@ -124,6 +124,8 @@ void leg_send(struct leg *leg, const struct signal *signal)
 		return;
 	if (leg->port->endpoint && signal_infos[signal->type].out)
 		LOG_LEG(leg, INFO, "sending %s", signal_infos[signal->type].out);
+	if (!leg->port->endpoint)
+		leg_forward_details(leg, signal);
 	port_send(leg->port, signal);
 }
 

@@ -18,52 +18,49 @@ static enum bcsm_event event_of(const struct signal *signal)
 	return events[signal->type];
 }
 
-static bool keep_details(struct call_info *info, const struct call_info *details, uint8_t event)
+static bool has_details(const struct signal *signal)
 {
-	struct octets gvns = call_info_get(details, CALL_BACKWARD_GVNS);
+	static const char *const keys[] = { "digits", "component", "component-type", "component-id", "backward-gvns" };
 
-	call_info_remove_all(info, PARAMS_OF_COMPONENT);
-	return !details->length || (call_info_update(info, details, PARAMS_OF_COMPONENT) &&
-				    call_info_set(info, CALL_COMPONENT_EVENT, (struct octets){ &event, 1 }) &&
-				    (!gvns.data || call_info_set(info, CALL_ANSWER_GVNS, gvns)));
+	for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
+		if (signal_get(signal, keys[i]))
+			return true;
+	}
+	return false;
 }
 
-/* Only a signal straight from the party has a ref. The halves further from the party get its details from here. */
 void leg_note_details(struct leg *leg, const struct signal *signal)
 {
-	enum bcsm_event event = signal_get(signal, "ref") ? event_of(signal) : EV_NONE;
-	struct call_info details = { 0 };
-	struct runtime *runtime = leg_runtime(leg);
-	bool good;
-
-	if (!event)
-		return;
-	good = (!signal_get(signal, "component") && !signal_get(signal, "component-type") &&
-		!signal_get(signal, "component-id") && !signal_get(signal, "backward-gvns")) ||
-	       call_info_from_keys(&details, &signal->keys, NULL);
-	if (!details.length && !call_info_get(&leg->attempt.info, CALL_COMPONENT_EVENT).data)
-		leg = NULL;
-	for (; leg; leg = leg->partner ? leg_beyond(leg->partner) : NULL)
-		good &= keep_details(&leg->attempt.info, &details, event);
-	call_info_free(&details);
-	if (!good)
-		runtime_out_of_memory(runtime);
+	if (signal->type == SIGNAL_DETAILS || (event_of(signal) && has_details(signal)))
+		backlog_note(&leg->backlog, leg_runtime(leg), &signal->keys);
 }
 
+void leg_forward_details(struct leg *leg, const struct signal *signal)
+{
+	const struct details *details = leg->partner ? backlog_details(&leg->partner->backlog, event_of(signal)) : NULL;
+
+	if (details && leg_beyond(leg))
+		port_send(leg->port, &(struct signal){ .type = SIGNAL_DETAILS, .keys = details->keys });
+}
+
+/* In set-up the party has done nothing since its SetupInd, whose component is among the attempt's parameters. */
 size_t leg_select_details(const struct leg *leg, struct octets values[CALL_PARAM_COUNT])
 {
-	const struct call_info *info = &leg->attempt.info;
-	struct octets came_with = call_info_get(info, CALL_COMPONENT_EVENT);
-	enum bcsm_event event = dp_ends_leg(leg->bcsm.dp) ? EV_RELEASE : leg->bcsm.event;
-	bool is_current = came_with.data ? came_with.data[0] == event : dps[leg->bcsm.dp].stage == STAGE_SET_UP;
+	static const struct call_info nothing;
+	const struct details *details =
+		backlog_details(&leg->backlog, dp_ends_leg(leg->bcsm.dp) ? EV_RELEASE : leg->bcsm.event);
+	const struct call_info *info = dps[leg->bcsm.dp].stage == STAGE_SET_UP ? &leg->attempt.info : &nothing;
 	size_t count = 0;
 
+	if (details) {
+		info = &details->info;
+		values[CALL_ANSWER_GVNS] = call_info_get(info, CALL_BACKWARD_GVNS);
+		count += values[CALL_ANSWER_GVNS].data != NULL;
+	}
 	for (enum call_param param = PARAMS_OF_COMPONENT.first; param <= PARAMS_OF_COMPONENT.last; param++) {
-		values[param] = is_current ? call_info_get(info, param) : (struct octets){ 0 };
+		values[param] = call_info_get(info, param);
 		count += values[param].data != NULL;
 	}
-	if (event != EV_ANSWER)
-		values[CALL_ANSWER_GVNS] = (struct octets){ 0 };
 	return count;
 }
 

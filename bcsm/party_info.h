@@ -17,8 +17,9 @@ static inline struct leg *leg_further_on(const struct leg *leg)
 
 /* Keeps what has come with a signal for the report of its event. */
 void leg_note_details(struct leg *leg, const struct signal *signal);
-/* Leaves in `values`, which are those of some attempt, only the details that came with the leg's present event.
- * It returns how many components those are. */
+/* The leg is about to send a signal. If that passes its partner's event on to another half, the details go ahead. */
+void leg_forward_details(struct leg *leg, const struct signal *signal);
+/* Puts the details of the leg's present event into `values`, in place of any others, and returns how many there are. */
 size_t leg_select_details(const struct leg *leg, struct octets values[CALL_PARAM_COUNT]);
 /* SetupResp. Where two services have set the same parameter, the one nearer the caller has the last word. */
 void leg_send_answer(struct leg *leg);

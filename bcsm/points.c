@@ -146,16 +146,14 @@ static enum bcsm_event (*const work[PIC_COUNT])(struct leg *leg) = {
 	[PIC_T_NULL] = clear,
 };
 
-/* The next half call is to see it too: any with an answered call, and before that one in series or nearer the caller.
- */
+/* The next half sees it too: any once the call is answered, and before that one in series or nearer the caller. */
 void point_pass_feature_on(struct leg *leg)
 {
-	const char *code = backlog_feature_code(&leg->backlog);
 	struct leg *partner = leg->partner;
 
 	if (partner &&
 	    (leg_was_answered(partner) || leg_in_series(partner) || (partner->is_calling && leg_beyond(partner))))
-		leg_send(partner, code ? SIGNAL(SIGNAL_FEATURE, { "digits", code }) : BARE_SIGNAL(SIGNAL_FEATURE));
+		leg_send(partner, BARE_SIGNAL(SIGNAL_FEATURE));
 }
 
 /* Two events leave the point in call as it is, and its work done. */

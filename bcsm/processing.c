@@ -156,8 +156,7 @@ static void run(struct leg *leg, enum bcsm_event event)
 	while (event || (leg->state == LEG_RUNNING && (event = backlog_take(&leg->backlog)))) {
 		bool has_arrived = arrive(leg, event);
 
-		/* A terminating half knows no service feature before the answer, but an originating one beyond it does.
-		 */
+		/* A terminating half knows no service feature before the answer, but an originating one does. */
 		if (!has_arrived && event == EV_SERVICE_FEATURE && !leg_was_answered(leg))
 			point_pass_feature_on(leg);
 		event = has_arrived ? go_on(leg) : EV_NONE;
@@ -170,9 +169,9 @@ void leg_resume(struct leg *leg)
 	run(leg, go_on(leg));
 }
 
-void leg_process(struct leg *leg, enum bcsm_event event, const char *code)
+void leg_process(struct leg *leg, enum bcsm_event event)
 {
-	if (!backlog_add(&leg->backlog, leg_runtime(leg), event, code))
+	if (!backlog_add(&leg->backlog, event))
 		LOG_LEG(leg, NOTICE, "ignoring a signal: too many have come while waiting for instructions");
 	else if (!leg_is_waiting(leg))
 		run(leg, EV_NONE);
@@ -186,12 +185,9 @@ void leg_party_left(struct leg *leg, located_cause cause)
 	leg->attempt.cause = cause;
 	stop_timer(leg);
 	leg->half->user->changed(leg->half);
-	if (backlog_holds(&leg->backlog, EV_ANSWER)) {
-		backlog_add(&leg->backlog, leg_runtime(leg), EV_RELEASE, NULL);
-		return;
-	}
-	backlog_clear(&leg->backlog);
-	run(leg, EV_RELEASE);
+	backlog_add(&leg->backlog, EV_RELEASE);
+	if (!backlog_holds(&leg->backlog, EV_ANSWER))
+		run(leg, backlog_take_newest(&leg->backlog));
 }
 
 void leg_check_address(struct leg *leg)

@@ -7,11 +7,8 @@
 
 #include "bcsm/leg.h"
 
-/*
- * Takes an event through the leg's BCSM, and on until something has to be waited for. A waiting leg keeps it for later.
- * `code` is that of a service feature, or NULL.
- */
-void leg_process(struct leg *leg, enum bcsm_event event, const char *code);
+/* Takes an event through the BCSM, and on until something has to be waited for. A waiting leg keeps it for later. */
+void leg_process(struct leg *leg, enum bcsm_event event);
 /* The leg's party has released, or the leg has given it up. */
 void leg_party_left(struct leg *leg, located_cause cause);
 /* The caller has dialled on; `leg` is the called leg. */

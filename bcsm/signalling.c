@@ -34,7 +34,7 @@ static void receive_progress(struct leg *leg, const struct signal *signal)
 	} else if (leg_was_answered(leg) && !leg->port->endpoint && leg_settings(leg)->alerting_after_answer) {
 		relay(leg, signal);
 	} else if (!leg->is_calling) {
-		leg_process(leg, EV_ALERTING, NULL);
+		leg_process(leg, EV_ALERTING);
 	}
 }
 
@@ -42,7 +42,7 @@ static void receive_progress(struct leg *leg, const struct signal *signal)
 static void receive_suspension(struct leg *leg, const struct signal *signal)
 {
 	if (!leg->is_calling)
-		leg_process(leg, signal->type == SIGNAL_SUSPEND ? EV_SUSPEND : EV_RESUME, NULL);
+		leg_process(leg, signal->type == SIGNAL_SUSPEND ? EV_SUSPEND : EV_RESUME);
 	else if (signal->type == SIGNAL_SUSPEND)
 		suspension_begin(leg);
 	else
@@ -58,11 +58,8 @@ static void receive_go_on(struct leg *leg)
 		leg_resume(called);
 }
 
-void leg_receive(void *user, const struct signal *signal)
+static void act_on(struct leg *leg, const struct signal *signal)
 {
-	struct leg *leg = user;
-
-	leg_note_details(leg, signal);
 	if (signal->type == SIGNAL_RELEASE) {
 		LOG_LEG(leg, INFO, "released with cause %u", cause_value(signal->cause));
 		leg->port = NULL;
@@ -76,7 +73,7 @@ void leg_receive(void *user, const struct signal *signal)
 
 	switch (signal->type) {
 	case SIGNAL_ANSWER:
-		leg_process(leg, EV_ANSWER, NULL);
+		leg_process(leg, EV_ANSWER);
 		break;
 	case SIGNAL_PROGRESS:
 		receive_progress(leg, signal);
@@ -86,7 +83,7 @@ void leg_receive(void *user, const struct signal *signal)
 		receive_dialling(leg, signal);
 		break;
 	case SIGNAL_FEATURE:
-		leg_process(leg, EV_SERVICE_FEATURE, signal_get(signal, "digits"));
+		leg_process(leg, EV_SERVICE_FEATURE);
 		break;
 	case SIGNAL_SUSPEND:
 	case SIGNAL_RESUME:
@@ -98,4 +95,15 @@ void leg_receive(void *user, const struct signal *signal)
 	default:
 		relay(leg, signal);
 	}
+}
+
+void leg_receive(void *user, const struct signal *signal)
+{
+	struct leg *leg = user;
+
+	leg_note_details(leg, signal);
+	if (signal->type == SIGNAL_DETAILS)
+		return;
+	act_on(leg, signal);
+	backlog_forget_note(&leg->backlog);
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cph/basic_call.h"
 
+#include "bcsm/party_info.h"
 #include "bcsm/processing.h"
 #include "bcsm/signalling.h"
 #include "bcsm/suspension.h"
@@ -38,7 +39,7 @@ static void offered(struct sigcon *sigcon, struct port *port, const struct call_
 	if (signal_says(setup, "overlap"))
 		called->attempt.dialling =
 			(struct dialling){ NULL, DIALLING_OPEN, cph->runtime->settings.number_length };
-	leg_process(called, EV_DONE, NULL);
+	leg_process(called, EV_DONE);
 }
 
 static void opened(struct sigcon *sigcon, const struct port *port, const struct call_info *info)
@@ -209,6 +210,8 @@ static void cleared(struct leg *leg)
 	located_cause cause = leg->attempt.cause;
 
 	leg_csa(leg)->left_unreported = !leg->bcsm.is_reported && !leg->attempt.is_end_reported;
+	if (takes_partner)
+		leg_forward_details(partner, BARE_SIGNAL(SIGNAL_RELEASE));
 	leg_drop(leg, cause);
 	if (leg->is_controlling && segment->is_released)
 		segment_release(segment, cause);

@@ -66,7 +66,7 @@ void series_add_terminating_half(struct leg *leg)
 	history_enter_terminating_half(&calling->attempt.history, attempt_called(&leg->attempt).digits);
 	called = half_call_add_called(calling);
 	if (called)
-		leg_process(called, EV_DONE, NULL);
+		leg_process(called, EV_DONE);
 }
 
 /* Putting one in series */

@@ -116,7 +116,7 @@ void call_info_remove_all(struct call_info *info, struct call_params params)
 void call_info_leave_destination(struct call_info *info)
 {
 	call_info_remove_all(info, PARAMS_OF_DESTINATION);
-	call_info_remove_all(info, CALL_PARAMS(CALL_COMPONENT_TYPE, CALL_ANSWER_GVNS));
+	call_info_remove_all(info, PARAMS_OF_COMPONENT);
 }
 
 static bool put(struct call_info *info, enum call_param param, struct octets value, size_t replaced)

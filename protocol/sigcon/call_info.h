@@ -91,9 +91,8 @@ enum call_param {
 	CALL_COMPONENT,
 	CALL_COMPONENT_ID,
 
-	/* These have no key. */
-	CALL_COMPONENT_EVENT, /* the enum bcsm_event that the component came with, if that was not the SetupInd */
-	CALL_ANSWER_GVNS,     /* the backward-gvns of the called party's answer */
+	CALL_ANSWER_GVNS, /* no call has it: in a report, it stands for the backward-gvns of the called party's answer
+			   */
 	CALL_PARAM_COUNT
 };
 
@@ -106,7 +105,7 @@ struct call_params {
 #define PARAMS_OF_DESTINATION CALL_PARAMS(CALL_CORRELATION_ID, CALL_LONG_DIALOGUE)
 #define PARAMS_OF_CALLER CALL_PARAMS(CALL_CALLING_RESTRICTION, CALL_CN_INFO)
 #define PARAMS_BACKWARD CALL_PARAMS(CALL_BACKWARD_GVNS, CALL_NO_CHARGE)
-#define PARAMS_OF_COMPONENT CALL_PARAMS(CALL_COMPONENT_TYPE, CALL_COMPONENT_EVENT)
+#define PARAMS_OF_COMPONENT CALL_PARAMS(CALL_COMPONENT_TYPE, CALL_COMPONENT_ID)
 #define ALL_PARAMS CALL_PARAMS(0, CALL_PARAM_COUNT - 1)
 #define PARAMS_FOR_SWITCH CALL_PARAMS(CALL_CALLED, CALL_NO_CHARGE)
 #define PARAMS_WITH_KEYS CALL_PARAMS(CALL_CALLED, CALL_COMPONENT_ID)
@@ -145,7 +144,7 @@ void call_info_keep_first(struct call_info *info, enum call_param param);
 void call_info_rotate(struct call_info *info, enum call_param param);
 size_t call_info_count(const struct call_info *info, enum call_param param);
 void call_info_remove_all(struct call_info *info, struct call_params params);
-/* Removes the parameters that are about one destination, and what its party has said. */
+/* Removes the parameters that are about one destination, and the component that came with the call. */
 void call_info_leave_destination(struct call_info *info);
 /* Those of `params` that `from` has replace the ones in `to`. After a failure some of them may have. */
 bool call_info_update(struct call_info *to, const struct call_info *from, struct call_params params);

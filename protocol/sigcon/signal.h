@@ -24,7 +24,8 @@ enum signal_type {
 	SIGNAL_DATA,
 	SIGNAL_APM,
 	SIGNAL_TOPOLOGY,
-	SIGNAL_GO_ON, /* only between halves in series: the older one lets a detection point pass */
+	SIGNAL_GO_ON,	/* only between halves in series: the older one lets a detection point pass */
+	SIGNAL_DETAILS, /* only between halves: the keys that the party gave with the signal that follows */
 	SIGNAL_COUNT
 };
 
