@@ -133,22 +133,46 @@ void rtp_play(struct rtp_receiver *receiver, int16_t frame[FRAME])
 
 /* Keys */
 
-/* All packets of one key have its time, so any of them will do, and one of a key that has passed is old. */
+/*
+ * All packets of one key have its time, so any of them will do, and one of a key that has passed is old. But a party
+ * may set its clock back, as when it replays recorded keys. A key's start that was sent after the last one's end is
+ * new.
+ */
+static bool is_of_earlier_key(const struct rtp_event *last, const struct rtp_event *event, bool marker)
+{
+	int32_t since = (int32_t)(event->time - last->time);
+
+	if (!last->exists || event->ssrc != last->ssrc || since > 0 || since <= -10 * SAMPLE_RATE)
+		return false;
+	return !(marker && !event->is_end && last->is_end && (int16_t)(event->sequence - last->sequence) > 0);
+}
+
+/* RFC 4733, 2.5.1.3: a key that is held for more than 8 s goes on under a new time. */
+static bool is_held_on(const struct rtp_event *last, const struct rtp_event *event, bool marker)
+{
+	return last->exists && !marker && last->duration > UINT16_MAX - 4 * FRAME &&
+	       event->time - last->time <= UINT16_MAX + 1;
+}
+
 static char take_event(struct rtp_receiver *receiver, const struct header *header)
 {
-	const uint8_t *event = header->payload.data;
-	int32_t since = (int32_t)(header->time - receiver->event_time);
-	bool is_old = receiver->has_event && since <= 0 && since > -10 * SAMPLE_RATE;
-	/* RFC 4733, 2.5.1.3: a key that is held for more than 8 s goes on under a new time. */
-	bool goes_on = receiver->has_event && !header->marker && receiver->event_duration > UINT16_MAX - 4 * FRAME &&
-		       since <= UINT16_MAX + 1;
+	const uint8_t *octets = header->payload.data;
+	struct rtp_event *last = &receiver->last_event, event;
+	bool is_old, is_new_key;
 
-	if (header->payload.length < EVENT_SIZE || (is_old && since))
+	if (header->payload.length < EVENT_SIZE)
 		return 0;
-	receiver->has_event = true;
-	receiver->event_time = header->time;
-	receiver->event_duration = number_at(event + 2, 2);
-	return is_old || goes_on || *event >= strlen(KEYS) ? 0 : KEYS[*event];
+	event = (struct rtp_event){ .exists = true,
+				    .is_end = octets[1] & EVENT_END,
+				    .sequence = header->sequence,
+				    .duration = number_at(octets + 2, 2),
+				    .ssrc = header->ssrc,
+				    .time = header->time };
+	is_old = is_of_earlier_key(last, &event, header->marker);
+	is_new_key = !is_old && !is_held_on(last, &event, header->marker) && *octets < strlen(KEYS);
+	if (!is_old || (event.time == last->time && (int16_t)(event.sequence - last->sequence) > 0))
+		*last = event;
+	return is_new_key ? KEYS[*octets] : 0;
 }
 
 struct arrival rtp_receive(struct rtp_receiver *receiver, const struct rtp_types *types, int own_event,
@@ -165,7 +189,7 @@ struct arrival rtp_receive(struct rtp_receiver *receiver, const struct rtp_types
 	if (header.type != types->audio && header.type != TYPE_PCMA && header.type != TYPE_PCMU)
 		return (struct arrival){ 0 };
 	if (receiver->has_audio && header.ssrc != receiver->ssrc)
-		receiver->has_audio = receiver->has_event = false;
+		receiver->has_audio = false;
 	receiver->ssrc = header.ssrc;
 	return (struct arrival){ true,
 				 take_audio(receiver, &header,

@@ -19,13 +19,19 @@ struct rtp_types {
 	int event; /* or NO_TYPE */
 };
 
+/* The newest packet of a key. */
+struct rtp_event {
+	bool exists, is_end;
+	uint16_t sequence, duration;
+	uint32_t ssrc, time;
+};
+
 struct rtp_receiver {
 	struct key_detector *detector;
 	uint32_t ssrc;
 	uint16_t sequence; /* the highest of audio */
-	bool has_audio, has_event;
-	uint32_t event_time; /* of the last key */
-	uint16_t event_duration;
+	bool has_audio;
+	struct rtp_event last_event;
 
 	uint32_t play_time; /* of the next sample to be played */
 	unsigned int late;  /* packets in a row */

@@ -288,6 +288,18 @@ def test_keys_come_once_each_in_any_way_before_the_answer(rig):
     same(b.events, {})
 
 
+def test_keys_count_though_the_party_sets_its_clock_back(rig):
+    a, b = start(rig)
+    a.dials("74")
+    a.gets(183)
+    a.listens(0.1)
+    for keys, stamp in (("1", 24000), ("22", 24000), ("4", 16000)):
+        a.network = lambda packet: [packet[:4] + struct.pack("!I", stamp) + packet[8:] if packet[1] & 127 == 101 else packet]
+        a.presses(keys)
+    b.gets("INVITE")
+    same(keys_at_ssfd(rig), "1224")
+
+
 def test_keys_reach_the_other_party_unless_they_are_for_the_scf(rig):
     a, b = start(rig)
     a.calls("782002", b)
